@@ -1,0 +1,6 @@
+package org.libcrypto4j.examples;
+
+import picocli.CommandLine.Command;
+
+@Command(name = "cmp")
+final class Cmp {}
