@@ -6,6 +6,7 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -59,7 +60,7 @@ final class PassSource {
         if (text.indexOf('\uFFFD') >= 0) {
             throw new IOException("The passphrase is not valid in this locale's encoding: give it with file: or stdin");
         }
-        return text.getBytes(System.getProperty("sun.jnu.encoding", "UTF-8"));
+        return text.getBytes(Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8")));
     }
 
     // As openssl does, this stops at LF and keeps a CR.
