@@ -2408,6 +2408,1160 @@ public class bio_h extends c_types {
         return BIO_SOCK_TFO;
     }
 
+    private static class OPENSSL_sk_set {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_INT,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_set");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_set(OPENSSL_STACK *st, int i, const void *data)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_set$descriptor() {
+        return OPENSSL_sk_set.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_set(OPENSSL_STACK *st, int i, const void *data)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_set$handle() {
+        return OPENSSL_sk_set.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_set(OPENSSL_STACK *st, int i, const void *data)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_set$address() {
+        return OPENSSL_sk_set.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_set(OPENSSL_STACK *st, int i, const void *data)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_set(MemorySegment st, int i, MemorySegment data) {
+        var mh$ = OPENSSL_sk_set.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_set", st, i, data);
+            }
+            return (MemorySegment)mh$.invokeExact(st, i, data);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_new {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_new");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_new(OPENSSL_sk_compfunc cmp)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_new$descriptor() {
+        return OPENSSL_sk_new.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_new(OPENSSL_sk_compfunc cmp)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_new$handle() {
+        return OPENSSL_sk_new.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_new(OPENSSL_sk_compfunc cmp)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_new$address() {
+        return OPENSSL_sk_new.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_new(OPENSSL_sk_compfunc cmp)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_new(MemorySegment cmp) {
+        var mh$ = OPENSSL_sk_new.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_new", cmp);
+            }
+            return (MemorySegment)mh$.invokeExact(cmp);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_new_reserve {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_new_reserve");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_new_reserve(OPENSSL_sk_compfunc c, int n)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_new_reserve$descriptor() {
+        return OPENSSL_sk_new_reserve.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_new_reserve(OPENSSL_sk_compfunc c, int n)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_new_reserve$handle() {
+        return OPENSSL_sk_new_reserve.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_new_reserve(OPENSSL_sk_compfunc c, int n)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_new_reserve$address() {
+        return OPENSSL_sk_new_reserve.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_new_reserve(OPENSSL_sk_compfunc c, int n)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_new_reserve(MemorySegment c, int n) {
+        var mh$ = OPENSSL_sk_new_reserve.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_new_reserve", c, n);
+            }
+            return (MemorySegment)mh$.invokeExact(c, n);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_reserve {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_INT,
+            bio_h.C_POINTER,
+            bio_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_reserve");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_reserve(OPENSSL_STACK *st, int n)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_reserve$descriptor() {
+        return OPENSSL_sk_reserve.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_reserve(OPENSSL_STACK *st, int n)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_reserve$handle() {
+        return OPENSSL_sk_reserve.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_reserve(OPENSSL_STACK *st, int n)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_reserve$address() {
+        return OPENSSL_sk_reserve.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OPENSSL_sk_reserve(OPENSSL_STACK *st, int n)
+     * }
+     */
+    public static int OPENSSL_sk_reserve(MemorySegment st, int n) {
+        var mh$ = OPENSSL_sk_reserve.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_reserve", st, n);
+            }
+            return (int)mh$.invokeExact(st, n);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_deep_copy {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_deep_copy");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_deep_copy(const OPENSSL_STACK *, OPENSSL_sk_copyfunc c, OPENSSL_sk_freefunc f)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_deep_copy$descriptor() {
+        return OPENSSL_sk_deep_copy.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_deep_copy(const OPENSSL_STACK *, OPENSSL_sk_copyfunc c, OPENSSL_sk_freefunc f)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_deep_copy$handle() {
+        return OPENSSL_sk_deep_copy.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_deep_copy(const OPENSSL_STACK *, OPENSSL_sk_copyfunc c, OPENSSL_sk_freefunc f)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_deep_copy$address() {
+        return OPENSSL_sk_deep_copy.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_deep_copy(const OPENSSL_STACK *, OPENSSL_sk_copyfunc c, OPENSSL_sk_freefunc f)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_deep_copy(MemorySegment x0, MemorySegment c, MemorySegment f) {
+        var mh$ = OPENSSL_sk_deep_copy.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_deep_copy", x0, c, f);
+            }
+            return (MemorySegment)mh$.invokeExact(x0, c, f);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_insert {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_INT,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_insert");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_insert(OPENSSL_STACK *sk, const void *data, int where)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_insert$descriptor() {
+        return OPENSSL_sk_insert.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_insert(OPENSSL_STACK *sk, const void *data, int where)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_insert$handle() {
+        return OPENSSL_sk_insert.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_insert(OPENSSL_STACK *sk, const void *data, int where)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_insert$address() {
+        return OPENSSL_sk_insert.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OPENSSL_sk_insert(OPENSSL_STACK *sk, const void *data, int where)
+     * }
+     */
+    public static int OPENSSL_sk_insert(MemorySegment sk, MemorySegment data, int where) {
+        var mh$ = OPENSSL_sk_insert.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_insert", sk, data, where);
+            }
+            return (int)mh$.invokeExact(sk, data, where);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_delete {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_delete");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_delete(OPENSSL_STACK *st, int loc)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_delete$descriptor() {
+        return OPENSSL_sk_delete.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_delete(OPENSSL_STACK *st, int loc)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_delete$handle() {
+        return OPENSSL_sk_delete.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_delete(OPENSSL_STACK *st, int loc)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_delete$address() {
+        return OPENSSL_sk_delete.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_delete(OPENSSL_STACK *st, int loc)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_delete(MemorySegment st, int loc) {
+        var mh$ = OPENSSL_sk_delete.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_delete", st, loc);
+            }
+            return (MemorySegment)mh$.invokeExact(st, loc);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_delete_ptr {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_delete_ptr");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_delete_ptr(OPENSSL_STACK *st, const void *p)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_delete_ptr$descriptor() {
+        return OPENSSL_sk_delete_ptr.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_delete_ptr(OPENSSL_STACK *st, const void *p)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_delete_ptr$handle() {
+        return OPENSSL_sk_delete_ptr.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_delete_ptr(OPENSSL_STACK *st, const void *p)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_delete_ptr$address() {
+        return OPENSSL_sk_delete_ptr.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_delete_ptr(OPENSSL_STACK *st, const void *p)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_delete_ptr(MemorySegment st, MemorySegment p) {
+        var mh$ = OPENSSL_sk_delete_ptr.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_delete_ptr", st, p);
+            }
+            return (MemorySegment)mh$.invokeExact(st, p);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_find {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_INT,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_find");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_find$descriptor() {
+        return OPENSSL_sk_find.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_find$handle() {
+        return OPENSSL_sk_find.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_find$address() {
+        return OPENSSL_sk_find.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static int OPENSSL_sk_find(MemorySegment st, MemorySegment data) {
+        var mh$ = OPENSSL_sk_find.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_find", st, data);
+            }
+            return (int)mh$.invokeExact(st, data);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_find_ex {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_INT,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_find_ex");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find_ex(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_find_ex$descriptor() {
+        return OPENSSL_sk_find_ex.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find_ex(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_find_ex$handle() {
+        return OPENSSL_sk_find_ex.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find_ex(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_find_ex$address() {
+        return OPENSSL_sk_find_ex.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find_ex(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static int OPENSSL_sk_find_ex(MemorySegment st, MemorySegment data) {
+        var mh$ = OPENSSL_sk_find_ex.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_find_ex", st, data);
+            }
+            return (int)mh$.invokeExact(st, data);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_find_all {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_INT,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_find_all");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find_all(OPENSSL_STACK *st, const void *data, int *pnum)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_find_all$descriptor() {
+        return OPENSSL_sk_find_all.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find_all(OPENSSL_STACK *st, const void *data, int *pnum)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_find_all$handle() {
+        return OPENSSL_sk_find_all.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find_all(OPENSSL_STACK *st, const void *data, int *pnum)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_find_all$address() {
+        return OPENSSL_sk_find_all.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OPENSSL_sk_find_all(OPENSSL_STACK *st, const void *data, int *pnum)
+     * }
+     */
+    public static int OPENSSL_sk_find_all(MemorySegment st, MemorySegment data, MemorySegment pnum) {
+        var mh$ = OPENSSL_sk_find_all.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_find_all", st, data, pnum);
+            }
+            return (int)mh$.invokeExact(st, data, pnum);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_unshift {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_INT,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_unshift");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_unshift(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_unshift$descriptor() {
+        return OPENSSL_sk_unshift.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_unshift(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_unshift$handle() {
+        return OPENSSL_sk_unshift.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_unshift(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_unshift$address() {
+        return OPENSSL_sk_unshift.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OPENSSL_sk_unshift(OPENSSL_STACK *st, const void *data)
+     * }
+     */
+    public static int OPENSSL_sk_unshift(MemorySegment st, MemorySegment data) {
+        var mh$ = OPENSSL_sk_unshift.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_unshift", st, data);
+            }
+            return (int)mh$.invokeExact(st, data);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_shift {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_shift");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_shift(OPENSSL_STACK *st)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_shift$descriptor() {
+        return OPENSSL_sk_shift.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_shift(OPENSSL_STACK *st)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_shift$handle() {
+        return OPENSSL_sk_shift.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_shift(OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_shift$address() {
+        return OPENSSL_sk_shift.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_shift(OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_shift(MemorySegment st) {
+        var mh$ = OPENSSL_sk_shift.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_shift", st);
+            }
+            return (MemorySegment)mh$.invokeExact(st);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_pop {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_pop");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_pop(OPENSSL_STACK *st)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_pop$descriptor() {
+        return OPENSSL_sk_pop.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_pop(OPENSSL_STACK *st)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_pop$handle() {
+        return OPENSSL_sk_pop.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_pop(OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_pop$address() {
+        return OPENSSL_sk_pop.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void *OPENSSL_sk_pop(OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_pop(MemorySegment st) {
+        var mh$ = OPENSSL_sk_pop.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_pop", st);
+            }
+            return (MemorySegment)mh$.invokeExact(st);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_zero {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_zero");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void OPENSSL_sk_zero(OPENSSL_STACK *st)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_zero$descriptor() {
+        return OPENSSL_sk_zero.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void OPENSSL_sk_zero(OPENSSL_STACK *st)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_zero$handle() {
+        return OPENSSL_sk_zero.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void OPENSSL_sk_zero(OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_zero$address() {
+        return OPENSSL_sk_zero.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void OPENSSL_sk_zero(OPENSSL_STACK *st)
+     * }
+     */
+    public static void OPENSSL_sk_zero(MemorySegment st) {
+        var mh$ = OPENSSL_sk_zero.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_zero", st);
+            }
+            mh$.invokeExact(st);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_set_cmp_func {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_set_cmp_func");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * OPENSSL_sk_compfunc OPENSSL_sk_set_cmp_func(OPENSSL_STACK *sk, OPENSSL_sk_compfunc cmp)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_set_cmp_func$descriptor() {
+        return OPENSSL_sk_set_cmp_func.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * OPENSSL_sk_compfunc OPENSSL_sk_set_cmp_func(OPENSSL_STACK *sk, OPENSSL_sk_compfunc cmp)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_set_cmp_func$handle() {
+        return OPENSSL_sk_set_cmp_func.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * OPENSSL_sk_compfunc OPENSSL_sk_set_cmp_func(OPENSSL_STACK *sk, OPENSSL_sk_compfunc cmp)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_set_cmp_func$address() {
+        return OPENSSL_sk_set_cmp_func.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * OPENSSL_sk_compfunc OPENSSL_sk_set_cmp_func(OPENSSL_STACK *sk, OPENSSL_sk_compfunc cmp)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_set_cmp_func(MemorySegment sk, MemorySegment cmp) {
+        var mh$ = OPENSSL_sk_set_cmp_func.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_set_cmp_func", sk, cmp);
+            }
+            return (MemorySegment)mh$.invokeExact(sk, cmp);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_dup {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_POINTER,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_dup");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_dup(const OPENSSL_STACK *st)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_dup$descriptor() {
+        return OPENSSL_sk_dup.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_dup(const OPENSSL_STACK *st)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_dup$handle() {
+        return OPENSSL_sk_dup.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_dup(const OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_dup$address() {
+        return OPENSSL_sk_dup.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * OPENSSL_STACK *OPENSSL_sk_dup(const OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_dup(MemorySegment st) {
+        var mh$ = OPENSSL_sk_dup.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_dup", st);
+            }
+            return (MemorySegment)mh$.invokeExact(st);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_sort {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_sort");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void OPENSSL_sk_sort(OPENSSL_STACK *st)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_sort$descriptor() {
+        return OPENSSL_sk_sort.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void OPENSSL_sk_sort(OPENSSL_STACK *st)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_sort$handle() {
+        return OPENSSL_sk_sort.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void OPENSSL_sk_sort(OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_sort$address() {
+        return OPENSSL_sk_sort.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void OPENSSL_sk_sort(OPENSSL_STACK *st)
+     * }
+     */
+    public static void OPENSSL_sk_sort(MemorySegment st) {
+        var mh$ = OPENSSL_sk_sort.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_sort", st);
+            }
+            mh$.invokeExact(st);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_sk_is_sorted {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            bio_h.C_INT,
+            bio_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_sk_is_sorted");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_is_sorted(const OPENSSL_STACK *st)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_sk_is_sorted$descriptor() {
+        return OPENSSL_sk_is_sorted.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_is_sorted(const OPENSSL_STACK *st)
+     * }
+     */
+    public static MethodHandle OPENSSL_sk_is_sorted$handle() {
+        return OPENSSL_sk_is_sorted.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OPENSSL_sk_is_sorted(const OPENSSL_STACK *st)
+     * }
+     */
+    public static MemorySegment OPENSSL_sk_is_sorted$address() {
+        return OPENSSL_sk_is_sorted.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OPENSSL_sk_is_sorted(const OPENSSL_STACK *st)
+     * }
+     */
+    public static int OPENSSL_sk_is_sorted(MemorySegment st) {
+        var mh$ = OPENSSL_sk_is_sorted.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_sk_is_sorted", st);
+            }
+            return (int)mh$.invokeExact(st);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class BIO_get_new_index {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             bio_h.C_INT    );
