@@ -1,0 +1,216 @@
+package org.libcrypto4j.pki;
+
+import java.io.Serial;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.OpenSslException;
+
+/**
+ * A view of one ASN.1 element, for telling structures apart and opening containers; OpenSSL parses what is in them.
+ * It also reads BER, in which browsers and some libraries write PKCS#7 and PKCS#12.
+ */
+final class Der {
+    static final int INTEGER = 0x02;
+    static final int BIT_STRING = 0x03;
+    static final int OCTET_STRING = 0x04;
+    static final int OID = 0x06;
+    static final int UTC_TIME = 0x17;
+    static final int GENERALIZED_TIME = 0x18;
+    static final int SEQUENCE = 0x30;
+    static final int CONTEXT_0 = 0xa0;
+    static final int CONTEXT_1 = 0xa1;
+    static final int MAX_DEPTH = 32;
+
+    private static final int CONSTRUCTED = 0x20;
+    private static final int INDEFINITE = 0x80;
+    private static final int MAX_OID_BYTES = 64;
+
+    /** Unchecked, so that a walk reads as the structure does. The message never holds content. */
+    static final class MalformedException extends RuntimeException {
+        @Serial
+        private static final long serialVersionUID = 1;
+
+        MalformedException(String problem) {
+            super(problem, null, false, false);
+        }
+
+        OpenSslException checked() {
+            return new OpenSslException("The DER data is damaged: " + getMessage(), List.of());
+        }
+    }
+
+    private final byte[] bytes;
+    private final int start;
+    private final int contentStart;
+    private final int contentEnd;
+    private final int end;
+
+    private Der(byte[] bytes, int start, int limit, int depth) {
+        if (depth > MAX_DEPTH) {
+            throw tooDeep();
+        }
+        if (limit - start < 2) {
+            throw cutShort();
+        }
+        this.bytes = bytes;
+        this.start = start;
+        int first = bytes[start + 1] & 0xff;
+        int position = start + 2;
+        if (first == INDEFINITE) {
+            contentStart = position;
+            while (limit - position < 2 || bytes[position] != 0 || bytes[position + 1] != 0) {
+                position = new Der(bytes, position, limit, depth + 1).end;
+            }
+            contentEnd = position;
+            end = position + 2;
+            return;
+        }
+        long length = first < INDEFINITE ? first : 0;
+        for (int count = first - INDEFINITE; count > 0; count--) {
+            if (position == limit || length > limit) {
+                throw cutShort();
+            }
+            length = (length << 8) | (bytes[position++] & 0xff);
+        }
+        if (length > limit - position) {
+            throw cutShort();
+        }
+        contentStart = position;
+        contentEnd = position + (int) length;
+        end = contentEnd;
+    }
+
+    /** The element that starts at {@code offset}, whatever follows it. */
+    static Der at(byte[] bytes, int offset) {
+        return new Der(bytes, offset, bytes.length, 0);
+    }
+
+    /** The element that is all of {@code bytes}. */
+    static Der of(byte[] bytes) {
+        Der element = at(bytes, 0);
+        if (element.end != bytes.length) {
+            throw new MalformedException((bytes.length - element.end) + " bytes follow its end");
+        }
+        return element;
+    }
+
+    /** Encodes a SEQUENCE or a string whose content is {@code parts}, and wipes them. */
+    static byte[] wrap(int tag, byte[]... parts) {
+        int length = Arrays.stream(parts).mapToInt(part -> part.length).sum();
+        int lengthBytes = length < INDEFINITE ? 0 : Integer.BYTES - Integer.numberOfLeadingZeros(length) / 8;
+        ByteBuffer element = ByteBuffer.allocate(2 + lengthBytes + length);
+        element.put((byte) tag).put((byte) (lengthBytes == 0 ? length : INDEFINITE + lengthBytes));
+        for (int i = lengthBytes - 1; i >= 0; i--) {
+            element.put((byte) (length >> (8 * i)));
+        }
+        for (byte[] part : parts) {
+            element.put(part);
+            Arrays.fill(part, (byte) 0);
+        }
+        return element.array();
+    }
+
+    static MalformedException tooDeep() {
+        return new MalformedException("it is nested more than " + MAX_DEPTH + " deep");
+    }
+
+    private static MalformedException cutShort() {
+        return new MalformedException("it is cut short");
+    }
+
+    int tag() {
+        return bytes[start] & 0xff;
+    }
+
+    int end() {
+        return end;
+    }
+
+    /** The elements inside this one, found one at a time. */
+    Iterable<Der> children() {
+        return () -> Stream.iterate(childAt(contentStart), Objects::nonNull, child -> childAt(child.end))
+                .iterator();
+    }
+
+    /** The first children, at most {@code count}. */
+    List<Der> head(int count) {
+        List<Der> head = new ArrayList<>(count);
+        for (int position = contentStart; head.size() < count; ) {
+            Der child = childAt(position);
+            if (child == null) {
+                break;
+            }
+            head.add(child);
+            position = child.end;
+        }
+        return head;
+    }
+
+    Der child(int index) {
+        List<Der> head = head(index + 1);
+        if (head.size() <= index) {
+            throw new MalformedException("a field is missing");
+        }
+        return head.get(index);
+    }
+
+    private @Nullable Der childAt(int position) {
+        return position == contentEnd || (tag() & CONSTRUCTED) == 0 ? null : new Der(bytes, position, contentEnd, 0);
+    }
+
+    /** A copy of the whole element. */
+    byte[] encoded() {
+        return Arrays.copyOfRange(bytes, start, end);
+    }
+
+    /** A copy of the value; the pieces of a BER string are joined. */
+    byte[] content() {
+        byte[] joined = new byte[copyContent(null, 0, 0)];
+        copyContent(joined, 0, 0);
+        return joined;
+    }
+
+    private int copyContent(byte @Nullable [] target, int offset, int depth) {
+        if ((tag() & CONSTRUCTED) == 0) {
+            if (target != null) {
+                System.arraycopy(bytes, contentStart, target, offset, contentEnd - contentStart);
+            }
+            return offset + contentEnd - contentStart;
+        }
+        if (depth > MAX_DEPTH) {
+            throw tooDeep();
+        }
+        int next = offset;
+        for (Der piece : children()) {
+            next = piece.copyContent(target, next, depth + 1);
+        }
+        return next;
+    }
+
+    /** An object identifier in dotted form. */
+    String oid() {
+        if (tag() != OID || contentEnd - contentStart > MAX_OID_BYTES) {
+            throw new MalformedException("an object identifier is missing");
+        }
+        StringBuilder text = new StringBuilder();
+        long arc = 0;
+        for (int i = contentStart; i < contentEnd; i++) {
+            arc = (arc << 7) | (bytes[i] & 0x7f);
+            if (bytes[i] >= 0) {
+                if (text.isEmpty()) {
+                    long root = Math.min(arc / 40, 2);
+                    text.append(root);
+                    arc -= 40 * root;
+                }
+                text.append('.').append(arc);
+                arc = 0;
+            }
+        }
+        return text.toString();
+    }
+}

@@ -1,0 +1,104 @@
+package org.libcrypto4j.pki;
+
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The DER structures that key and certificate files hold, each with its PEM label. */
+enum Form {
+    CERTIFICATE("CERTIFICATE"),
+    REQUEST("CERTIFICATE REQUEST"),
+    CRL("X509 CRL"),
+    PRIVATE_KEY("PRIVATE KEY"),
+    ENCRYPTED_PRIVATE_KEY("ENCRYPTED PRIVATE KEY"),
+    RSA_PRIVATE_KEY("RSA PRIVATE KEY"),
+    EC_PRIVATE_KEY("EC PRIVATE KEY"),
+    DSA_PRIVATE_KEY("DSA PRIVATE KEY"),
+    PUBLIC_KEY("PUBLIC KEY"),
+    RSA_PUBLIC_KEY("RSA PUBLIC KEY"),
+    DH_PARAMETERS("DH PARAMETERS"),
+    DSA_PARAMETERS("DSA PARAMETERS"),
+    PKCS7("PKCS7"),
+    PKCS12("PKCS12");
+
+    /** Enough fields to tell any two forms apart. */
+    private static final int FIELDS = 9;
+
+    final String label;
+
+    Form(String label) {
+        this.label = label;
+    }
+
+    /** Judges by the types of the first fields. Whether the rest is sound is for OpenSSL to say. */
+    static Optional<Form> of(Der element) {
+        if (element.tag() != Der.SEQUENCE) {
+            return Optional.empty();
+        }
+        List<Der> fields = element.head(FIELDS);
+        String shape = shape(fields);
+        return Optional.ofNullable(
+                switch (shape) {
+                    case "SSB" -> ofSigned(shape(fields.getFirst().head(FIELDS)));
+                    case "SO" -> ENCRYPTED_PRIVATE_KEY;
+                    case "SB" -> PUBLIC_KEY;
+                    case "D0" -> PKCS7;
+                    case "IS", "ISS" -> PKCS12;
+                    case "IO", "IO0", "IO1", "IO01" -> EC_PRIVATE_KEY;
+                    case "II" -> isGenerator(fields.getLast()) ? DH_PARAMETERS : RSA_PUBLIC_KEY;
+                    case "III" -> isGenerator(fields.get(1)) ? DH_PARAMETERS : DSA_PARAMETERS;
+                    case "IIIIII" -> DSA_PRIVATE_KEY;
+                    case "IIIIIIIII" -> RSA_PRIVATE_KEY;
+                    default -> shape.startsWith("ISO") ? PRIVATE_KEY : null;
+                });
+    }
+
+    /** As {@link #of}, for bytes that may be anything. */
+    static Optional<Form> ofWhole(byte[] bytes) {
+        try {
+            return of(Der.of(bytes));
+        } catch (Der.MalformedException _) {
+            return Optional.empty();
+        }
+    }
+
+    boolean isPlainPrivateKey() {
+        return this == PRIVATE_KEY || this == RSA_PRIVATE_KEY || this == EC_PRIVATE_KEY || this == DSA_PRIVATE_KEY;
+    }
+
+    private static @Nullable Form ofSigned(String shape) {
+        if (shape.startsWith("0ISSSSS") || shape.startsWith("ISSSSS")) {
+            return CERTIFICATE;
+        }
+        if (shape.startsWith("ISST") || shape.startsWith("SST")) {
+            return CRL;
+        }
+        return shape.equals("ISS0") || shape.equals("ISS") ? REQUEST : null;
+    }
+
+    // DH parameters and an RSA public key are both two integers, but 2 and 5 are generators and not exponents.
+    private static boolean isGenerator(Der integer) {
+        byte[] value = integer.content();
+        return value.length == 1 && (value[0] == 2 || value[0] == 5);
+    }
+
+    /** One letter for each field's type. */
+    private static String shape(List<Der> fields) {
+        StringBuilder shape = new StringBuilder(FIELDS);
+        for (Der field : fields) {
+            shape.append(
+                    switch (field.tag()) {
+                        case Der.SEQUENCE -> 'S';
+                        case Der.INTEGER -> 'I';
+                        case Der.BIT_STRING -> 'B';
+                        case Der.OCTET_STRING -> 'O';
+                        case Der.OID -> 'D';
+                        case Der.UTC_TIME, Der.GENERALIZED_TIME -> 'T';
+                        case Der.CONTEXT_0 -> '0';
+                        case Der.CONTEXT_1 -> '1';
+                        default -> '?';
+                    });
+        }
+        return shape.toString();
+    }
+}
