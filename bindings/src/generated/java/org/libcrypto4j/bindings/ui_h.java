@@ -374,6 +374,197 @@ public class ui_h extends c_types {
         return UI_CTRL_IS_REDOABLE;
     }
 
+    private static class ERR_new {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(    );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("ERR_new");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void ERR_new()
+     * }
+     */
+    public static FunctionDescriptor ERR_new$descriptor() {
+        return ERR_new.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void ERR_new()
+     * }
+     */
+    public static MethodHandle ERR_new$handle() {
+        return ERR_new.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void ERR_new()
+     * }
+     */
+    public static MemorySegment ERR_new$address() {
+        return ERR_new.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void ERR_new()
+     * }
+     */
+    public static void ERR_new() {
+        var mh$ = ERR_new.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("ERR_new");
+            }
+            mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class ERR_set_debug {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ui_h.C_POINTER,
+            ui_h.C_INT,
+            ui_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("ERR_set_debug");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void ERR_set_debug(const char *file, int line, const char *func)
+     * }
+     */
+    public static FunctionDescriptor ERR_set_debug$descriptor() {
+        return ERR_set_debug.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void ERR_set_debug(const char *file, int line, const char *func)
+     * }
+     */
+    public static MethodHandle ERR_set_debug$handle() {
+        return ERR_set_debug.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void ERR_set_debug(const char *file, int line, const char *func)
+     * }
+     */
+    public static MemorySegment ERR_set_debug$address() {
+        return ERR_set_debug.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void ERR_set_debug(const char *file, int line, const char *func)
+     * }
+     */
+    public static void ERR_set_debug(MemorySegment file, int line, MemorySegment func) {
+        var mh$ = ERR_set_debug.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("ERR_set_debug", file, line, func);
+            }
+            mh$.invokeExact(file, line, func);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    /**
+     * Variadic invoker class for:
+     * {@snippet lang=c :
+     * void ERR_set_error(int lib, int reason, const char *fmt, ...)
+     * }
+     */
+    public static class ERR_set_error {
+        private static final FunctionDescriptor BASE_DESC = FunctionDescriptor.ofVoid(
+                ui_h.C_INT,
+                ui_h.C_INT,
+                ui_h.C_POINTER
+            );
+        private static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("ERR_set_error");
+
+        private final MethodHandle handle;
+        private final FunctionDescriptor descriptor;
+        private final MethodHandle spreader;
+
+        private ERR_set_error(MethodHandle handle, FunctionDescriptor descriptor, MethodHandle spreader) {
+            this.handle = handle;
+            this.descriptor = descriptor;
+            this.spreader = spreader;
+        }
+
+        /**
+         * Variadic invoker factory for:
+         * {@snippet lang=c :
+         * void ERR_set_error(int lib, int reason, const char *fmt, ...)
+         * }
+         */
+        public static ERR_set_error makeInvoker(MemoryLayout... layouts) {
+            FunctionDescriptor desc$ = BASE_DESC.appendArgumentLayouts(layouts);
+            Linker.Option fva$ = Linker.Option.firstVariadicArg(BASE_DESC.argumentLayouts().size());
+            var mh$ = Linker.nativeLinker().downcallHandle(ADDR, desc$, fva$);
+            var spreader$ = mh$.asSpreader(Object[].class, layouts.length);
+            return new ERR_set_error(mh$, desc$, spreader$);
+        }
+
+        /**
+         * {@return the address}
+         */
+        public static MemorySegment address() {
+            return ADDR;
+        }
+
+        /**
+         * {@return the specialized method handle}
+         */
+        public MethodHandle handle() {
+            return handle;
+        }
+
+        /**
+         * {@return the specialized descriptor}
+         */
+        public FunctionDescriptor descriptor() {
+            return descriptor;
+        }
+
+        public void apply(int lib, int reason, MemorySegment fmt, Object... x3) {
+            try {
+                if (TRACE_DOWNCALLS) {
+                    traceDowncall("ERR_set_error", lib, reason, fmt, x3);
+                }
+                 spreader.invokeExact(lib, reason, fmt, x3);
+            } catch(IllegalArgumentException | ClassCastException ex$)  {
+                throw ex$; // rethrow IAE from passing wrong number/type of args
+            } catch (Throwable ex$) {
+               throw new AssertionError("should not reach here", ex$);
+            }
+        }
+    }
+
     private static class UI_new {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ui_h.C_POINTER    );
