@@ -10,4 +10,5 @@ module org.libcrypto4j {
     requires static transitive org.jspecify;
 
     exports org.libcrypto4j;
+    exports org.libcrypto4j.bio;
 }

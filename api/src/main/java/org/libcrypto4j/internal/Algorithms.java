@@ -1,5 +1,7 @@
 package org.libcrypto4j.internal;
 
+import static org.libcrypto4j.bindings.crypto_h.OSSL_PROVIDER_get0_name;
+
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import org.libcrypto4j.LibraryContext;
@@ -19,6 +21,12 @@ public final class Algorithms {
     public static MemorySegment cipher(Call call, LibraryContext context, String name) throws OpenSslException {
         MemorySegment cipher = evp_h.EVP_CIPHER_fetch(context.segment(), call.string(name), MemorySegment.NULL);
         return call.own(found(call, cipher, context, "cipher " + name), evp_h::EVP_CIPHER_free);
+    }
+
+    /** Whether the provider is one of OpenSSL's own, which only compute; another may wait for a device. */
+    public static boolean isSoftware(MemorySegment provider) {
+        return provider.address() != 0
+                && List.of("default", "legacy", "fips").contains(CStrings.read(OSSL_PROVIDER_get0_name(provider)));
     }
 
     private static MemorySegment found(Call call, MemorySegment algorithm, LibraryContext context, String description)

@@ -100,13 +100,21 @@ public final class Resource {
     }
 
     public void retain() {
+        if (!tryRetain()) {
+            throw closed();
+        }
+    }
+
+    /** False if it is closed. */
+    public boolean tryRetain() {
         int users;
         do {
             users = state.get();
             if (users < 0) {
-                throw closed();
+                return false;
             }
         } while (!state.compareAndSet(users, users + 1));
+        return true;
     }
 
     public void release() {

@@ -288,6 +288,66 @@ public class evp_h extends c_types {
         }
     }
 
+    private static class EVP_MD_get0_provider {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            evp_h.C_POINTER,
+            evp_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_MD_get0_provider");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_MD_get0_provider(const EVP_MD *md)
+     * }
+     */
+    public static FunctionDescriptor EVP_MD_get0_provider$descriptor() {
+        return EVP_MD_get0_provider.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_MD_get0_provider(const EVP_MD *md)
+     * }
+     */
+    public static MethodHandle EVP_MD_get0_provider$handle() {
+        return EVP_MD_get0_provider.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_MD_get0_provider(const EVP_MD *md)
+     * }
+     */
+    public static MemorySegment EVP_MD_get0_provider$address() {
+        return EVP_MD_get0_provider.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_MD_get0_provider(const EVP_MD *md)
+     * }
+     */
+    public static MemorySegment EVP_MD_get0_provider(MemorySegment md) {
+        var mh$ = EVP_MD_get0_provider.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_MD_get0_provider", md);
+            }
+            return (MemorySegment)mh$.invokeExact(md);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class EVP_MD_get_size {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             evp_h.C_INT,
@@ -459,6 +519,66 @@ public class evp_h extends c_types {
         try {
             if (TRACE_DOWNCALLS) {
                 traceDowncall("EVP_CIPHER_get0_name", cipher);
+            }
+            return (MemorySegment)mh$.invokeExact(cipher);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class EVP_CIPHER_get0_provider {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            evp_h.C_POINTER,
+            evp_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_CIPHER_get0_provider");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_CIPHER_get0_provider(const EVP_CIPHER *cipher)
+     * }
+     */
+    public static FunctionDescriptor EVP_CIPHER_get0_provider$descriptor() {
+        return EVP_CIPHER_get0_provider.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_CIPHER_get0_provider(const EVP_CIPHER *cipher)
+     * }
+     */
+    public static MethodHandle EVP_CIPHER_get0_provider$handle() {
+        return EVP_CIPHER_get0_provider.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_CIPHER_get0_provider(const EVP_CIPHER *cipher)
+     * }
+     */
+    public static MemorySegment EVP_CIPHER_get0_provider$address() {
+        return EVP_CIPHER_get0_provider.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_CIPHER_get0_provider(const EVP_CIPHER *cipher)
+     * }
+     */
+    public static MemorySegment EVP_CIPHER_get0_provider(MemorySegment cipher) {
+        var mh$ = EVP_CIPHER_get0_provider.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_CIPHER_get0_provider", cipher);
             }
             return (MemorySegment)mh$.invokeExact(cipher);
         } catch (Error | RuntimeException ex) {
@@ -882,6 +1002,67 @@ public class evp_h extends c_types {
                 traceDowncall("EVP_CIPHER_free", cipher);
             }
             mh$.invokeExact(cipher);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class EVP_CIPHER_CTX_copy {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            evp_h.C_INT,
+            evp_h.C_POINTER,
+            evp_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_CIPHER_CTX_copy");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int EVP_CIPHER_CTX_copy(EVP_CIPHER_CTX *out, const EVP_CIPHER_CTX *in)
+     * }
+     */
+    public static FunctionDescriptor EVP_CIPHER_CTX_copy$descriptor() {
+        return EVP_CIPHER_CTX_copy.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int EVP_CIPHER_CTX_copy(EVP_CIPHER_CTX *out, const EVP_CIPHER_CTX *in)
+     * }
+     */
+    public static MethodHandle EVP_CIPHER_CTX_copy$handle() {
+        return EVP_CIPHER_CTX_copy.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int EVP_CIPHER_CTX_copy(EVP_CIPHER_CTX *out, const EVP_CIPHER_CTX *in)
+     * }
+     */
+    public static MemorySegment EVP_CIPHER_CTX_copy$address() {
+        return EVP_CIPHER_CTX_copy.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int EVP_CIPHER_CTX_copy(EVP_CIPHER_CTX *out, const EVP_CIPHER_CTX *in)
+     * }
+     */
+    public static int EVP_CIPHER_CTX_copy(MemorySegment out, MemorySegment in) {
+        var mh$ = EVP_CIPHER_CTX_copy.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_CIPHER_CTX_copy", out, in);
+            }
+            return (int)mh$.invokeExact(out, in);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {

@@ -1,0 +1,120 @@
+package org.libcrypto4j.bio;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
+
+/** The checked {@link Base64Bio}: OpenSSL's filter for writing and {@link Base64Reader} for reading. */
+final class Base64Filter extends BioFilter {
+    private final boolean singleLine;
+    private Base64Reader reader = new Base64Reader();
+    private @Nullable Writer writer;
+
+    /** Encodes into memory, from where the text is passed on as the next BIO takes it. */
+    private record Writer(Bio encoder, MemoryBio text) {
+        boolean drainTo(Bio next) throws IOException {
+            for (MemorySegment unread; (unread = text.unread()).byteSize() > 0; ) {
+                int count = next.write(unread);
+                if (count == 0) {
+                    return false;
+                }
+                text.skip(count);
+            }
+            return true;
+        }
+    }
+
+    Base64Filter(boolean singleLine) {
+        this.singleLine = singleLine;
+    }
+
+    @Override
+    public int read(MemorySegment destination) throws IOException {
+        return reader.read(next(), destination);
+    }
+
+    @Override
+    public int gets(MemorySegment destination) throws IOException {
+        return reader.readLine(next(), destination);
+    }
+
+    @Override
+    public int write(MemorySegment source) throws IOException {
+        Writer output = writer();
+        if (!output.drainTo(next())) {
+            return 0;
+        }
+        int count = 0;
+        do {
+            count += output.encoder.write(source.asSlice(count, Math.min(source.byteSize() - count, 64 * 1024)));
+        } while (output.drainTo(next()) && count < source.byteSize());
+        return count;
+    }
+
+    @Override
+    public boolean flush() throws IOException {
+        return (writer == null || (writer.encoder.flush() && writer.drainTo(next()))) && super.flush();
+    }
+
+    @Override
+    protected boolean endsOnFlush() {
+        return true;
+    }
+
+    @Override
+    public boolean eof() throws IOException {
+        return !reader.holdsInput() && super.eof();
+    }
+
+    @Override
+    public long pending() throws IOException {
+        return reader.pending() > 0 ? reader.pending() : super.pending();
+    }
+
+    @Override
+    public long writePending() throws IOException {
+        long own = writer == null ? 0 : Math.max(writer.text.pending(), writer.encoder.writePending());
+        return own > 0 ? own : super.writePending();
+    }
+
+    @Override
+    public boolean reset() throws IOException {
+        close();
+        reader = new Base64Reader();
+        return super.reset();
+    }
+
+    // A position beneath the filter means nothing above it, and a decoder that trusted it would seek wrongly.
+    @Override
+    public boolean seek(long position) {
+        return false;
+    }
+
+    @Override
+    public long tell() {
+        return -1;
+    }
+
+    @Override
+    public void close() {
+        reader.wipe();
+        if (writer != null) {
+            writer.encoder.link.discard();
+            writer = null;
+        }
+    }
+
+    private Writer writer() {
+        if (writer == null) {
+            Bio encoder = singleLine ? Base64Bio.rawSingleLine() : Base64Bio.raw();
+            try {
+                MemoryBio text = MemoryBio.create();
+                writer = new Writer(encoder.push(text), text);
+            } catch (RuntimeException e) {
+                encoder.link.discard();
+                throw e;
+            }
+        }
+        return writer;
+    }
+}

@@ -1,0 +1,110 @@
+package org.libcrypto4j.bio;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.internal.bio.Control;
+
+/**
+ * A {@code BIO_METHOD} in Java, as a filter. Each method passes its work on to {@link #next()} until you override it;
+ * lines go through this filter's own {@code read} and {@code write}. An instance serves one BIO.
+ *
+ * {@snippet :
+ * Bio counter = JavaBio.of(new BioFilter() {
+ *     public int write(MemorySegment data) throws IOException {
+ *         int count = next().write(data);
+ *         total.add(count);
+ *         return count;
+ *     }
+ * });
+ * }
+ */
+public abstract class BioFilter implements BioHandler {
+    final AtomicBoolean bound = new AtomicBoolean();
+
+    /** Set only while a method runs, so that the filter does not keep a dropped chain from being collected. */
+    @Nullable
+    Bio next;
+
+    /** Creates a filter, to be given to {@link JavaBio#of(BioHandler)}. */
+    protected BioFilter() {}
+
+    /**
+     * {@code BIO_next}, for use within the methods of this filter other than {@link #close()}.
+     *
+     * @return the BIO beneath this filter
+     * @throws IllegalStateException if there is none, or outside those methods
+     */
+    protected final Bio next() {
+        Bio current = next;
+        if (current == null) {
+            throw new IllegalStateException("A filter has a next BIO only in a chain, and only while it is called");
+        }
+        return current;
+    }
+
+    /**
+     * Tells whether {@link #flush()} ends this filter's output, as it does for base64. The flush of a
+     * {@linkplain Bio#outputStream() stream view} then goes round it.
+     *
+     * @return false by default
+     */
+    protected boolean endsOnFlush() {
+        return false;
+    }
+
+    @Override
+    public int read(MemorySegment destination) throws IOException {
+        return next().read(destination);
+    }
+
+    @Override
+    public int write(MemorySegment source) throws IOException {
+        return next().write(source);
+    }
+
+    @Override
+    public boolean flush() throws IOException {
+        return next().flush();
+    }
+
+    @Override
+    public boolean eof() throws IOException {
+        return next == null || next.eof();
+    }
+
+    @Override
+    public long pending() throws IOException {
+        return next == null ? 0 : next.pending();
+    }
+
+    @Override
+    public long writePending() throws IOException {
+        return next == null ? 0 : next.writePending();
+    }
+
+    @Override
+    public boolean reset() throws IOException {
+        if (next != null) {
+            next.reset();
+        }
+        return true;
+    }
+
+    @Override
+    public boolean seek(long position) throws IOException {
+        return next != null && Control.ask(next.link, bio_h.BIO_C_FILE_SEEK(), position) >= 0;
+    }
+
+    @Override
+    public long tell() throws IOException {
+        return next == null ? -1 : Control.ask(next.link, bio_h.BIO_C_FILE_TELL(), 0);
+    }
+
+    @Override
+    public long ctrl(int command, long argument, MemorySegment pointer) throws IOException {
+        return next == null ? 0 : next.ctrl(command, argument, pointer);
+    }
+}

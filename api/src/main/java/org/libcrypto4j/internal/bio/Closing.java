@@ -1,0 +1,186 @@
+package org.libcrypto4j.internal.bio;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.WouldBlockException;
+import org.libcrypto4j.internal.Upcalls;
+
+/** Closes a chain: finishes its output, wakes the threads that wait on it, and frees it whatever fails. */
+public final class Closing {
+    /** How long a close gives another thread's call, or the last output behind it, before it cuts the transport. */
+    private static final Duration PATIENCE = Duration.ofMillis(250);
+
+    private final Link head;
+    private final Chain chain;
+    private @Nullable Throwable failure;
+
+    @FunctionalInterface
+    private interface Task {
+        void run() throws IOException;
+    }
+
+    private Closing(Link head, Chain chain) {
+        this.head = head;
+        this.chain = chain;
+    }
+
+    public static void close(Link link) throws IOException {
+        if (link.chain.closed) {
+            return;
+        }
+        Chain chain = lockOrAbort(link);
+        try {
+            if (chain.closed) {
+                return;
+            }
+            Link head = link.head();
+            for (Link member = head; member != null; member = member.next) {
+                member.resource.endLoan();
+            }
+            chain.closed = true;
+            if (chain.lock.getHoldCount() > 1) {
+                chain.closeDeferred = true;
+                chain.lastFailure = null;
+            } else {
+                new Closing(head, chain).complete();
+            }
+        } finally {
+            chain.lock.unlock();
+        }
+    }
+
+    /** Does the work of a close that came from a callback, now that C has returned. */
+    static void completeDeferred(Link link, Chain chain) throws IOException {
+        chain.closeDeferred = false;
+        Throwable ofTheCall = chain.lastFailure;
+        try {
+            new Closing(link.head(), chain).complete();
+        } catch (Throwable t) {
+            if (ofTheCall == null) {
+                throw t;
+            }
+            ofTheCall.addSuppressed(t);
+        }
+    }
+
+    private static Chain lockOrAbort(Link link) throws IOException {
+        Chain chain = link.chain;
+        if (chain.lock.tryLock() || tryLockPatiently(chain)) {
+            if (link.isIn(chain)) {
+                return chain;
+            }
+            chain.lock.unlock();
+        } else {
+            abort(link.tail, chain);
+        }
+        return link.lock();
+    }
+
+    private static boolean tryLockPatiently(Chain chain) {
+        try {
+            return chain.lock.tryLock(PATIENCE.toNanos(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return false;
+        }
+    }
+
+    private static void abort(Link tail, Chain chain) throws IOException {
+        Transport transport = tail.kind().transport();
+        if (transport != null && tail.resource.tryRetain()) {
+            try {
+                chain.aborted = true;
+                transport.abort();
+            } finally {
+                tail.resource.release();
+            }
+        }
+    }
+
+    private void complete() throws IOException {
+        Throwable reported = chain.lastFailure;
+        chain.finishing = true;
+        if (chain.waiters.get() > 0) {
+            chain.limit = Deadline.after(PATIENCE);
+        }
+        try {
+            finishOutput();
+        } catch (Throwable t) {
+            record(t, reported);
+        }
+        chain.finishing = false;
+        if (chain.waiters.get() > 0) {
+            attempt(() -> abort(head.tail, chain), reported);
+        }
+        for (Link member = head; member != null; member = member.next) {
+            attempt(member.resource::close, reported);
+        }
+        if (failure != null) {
+            throw Upcalls.rethrow(failure);
+        }
+    }
+
+    private void finishOutput() throws IOException {
+        if (head.tail.isFilter()) {
+            requireNothingStranded();
+            return;
+        }
+        flushUnflushed();
+        for (Link member = head; member != null; member = member.next) {
+            member.kind().finish(member);
+        }
+    }
+
+    // A chain that was only read is not flushed: that would write its input back, or finalise a cipher twice.
+    private void flushUnflushed() throws IOException {
+        for (Link member = head; member != null && !member.remains.borrowed; member = member.next) {
+            if (member.stranded || Flush.hasUnflushedOutput(member)) {
+                flush(member);
+                return;
+            }
+            if (member.kind().owesOutput(member) && head.tail.kind().writable()) {
+                flush(member);
+                return;
+            }
+        }
+    }
+
+    private static void flush(Link link) throws IOException {
+        if (!Flush.flush(link, false)) {
+            throw new WouldBlockException(
+                    "Closed " + link.describeChain() + " with output unwritten, as flushing would block", link.retry);
+        }
+    }
+
+    private void requireNothingStranded() throws IOException {
+        for (Link member = head; member != null; member = member.next) {
+            if (member.stranded) {
+                throw new IOException(
+                        "Closed " + member.name() + " with output unwritten: flush a filter before you pop it");
+            }
+        }
+    }
+
+    private void attempt(Task task, @Nullable Throwable reported) {
+        try {
+            task.run();
+        } catch (Throwable t) {
+            record(t, reported);
+        }
+    }
+
+    // The caller has seen "reported", and try-with-resources fails if close throws the same object again.
+    @SuppressWarnings("ReferenceEquality")
+    private void record(Throwable thrown, @Nullable Throwable reported) {
+        if (thrown == reported || thrown == failure) {
+            return;
+        }
+        if (failure == null) {
+            failure = thrown;
+        } else {
+            failure.addSuppressed(thrown);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+package org.libcrypto4j.internal.bio;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import org.libcrypto4j.bindings.Libraries;
+import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.internal.Errno;
+import org.libcrypto4j.internal.Upcalls;
+
+/** The BIO calls that need other linker options than the generated ones. Each group links on first use. */
+final class NativeIo {
+    private NativeIo() {}
+
+    /** Straight from and to the Java heap. Only for {@link Link#inMemory} chains: an upcall would end the JVM. */
+    static final class Critical {
+        private static final MethodHandle TRANSFER = Linker.nativeLinker()
+                .downcallHandle(
+                        FunctionDescriptor.of(
+                                bio_h.C_INT, bio_h.C_POINTER, bio_h.C_POINTER, bio_h.C_INT),
+                        Linker.Option.critical(true));
+        private static final MemorySegment READ = Libraries.crypto().findOrThrow("BIO_read");
+        private static final MemorySegment WRITE = Libraries.crypto().findOrThrow("BIO_write");
+
+        private Critical() {}
+
+        static int transfer(boolean writing, MemorySegment bio, MemorySegment data, int length) {
+            try {
+                MemorySegment function = writing ? WRITE : READ;
+                return (int) TRANSFER.invokeExact(function, bio, data, length);
+            } catch (Throwable t) {
+                throw Upcalls.rethrow(t);
+            }
+        }
+    }
+
+    /** For chains that end in a file or a socket. */
+    static final class WithErrno {
+        private static final ThreadLocal<MemorySegment> STATE =
+                ThreadLocal.withInitial(() -> Arena.ofAuto().allocate(Errno.STATE));
+        private static final MethodHandle READ =
+                Errno.capturing(bio_h.BIO_read$address(), bio_h.BIO_read$descriptor());
+        private static final MethodHandle WRITE =
+                Errno.capturing(bio_h.BIO_write$address(), bio_h.BIO_write$descriptor());
+        private static final MethodHandle GETS =
+                Errno.capturing(bio_h.BIO_gets$address(), bio_h.BIO_gets$descriptor());
+        private static final MethodHandle CTRL =
+                Errno.capturing(bio_h.BIO_ctrl$address(), bio_h.BIO_ctrl$descriptor());
+
+        private WithErrno() {}
+
+        static int transfer(Transfer.Mode mode, MemorySegment bio, MemorySegment data, int length) {
+            try {
+                MemorySegment state = STATE.get();
+                return switch (mode) {
+                    case READ -> (int) READ.invokeExact(state, bio, data, length);
+                    case GETS -> (int) GETS.invokeExact(state, bio, data, length);
+                    case WRITE, PUTS -> (int) WRITE.invokeExact(state, bio, data, length);
+                };
+            } catch (Throwable t) {
+                throw Upcalls.rethrow(t);
+            }
+        }
+
+        static long ctrl(MemorySegment bio, int command, long argument) {
+            try {
+                return (long) CTRL.invokeExact(STATE.get(), bio, command, argument, MemorySegment.NULL);
+            } catch (Throwable t) {
+                throw Upcalls.rethrow(t);
+            }
+        }
+
+        /** Of this thread's last call here. */
+        static int errno() {
+            return Errno.from(STATE.get());
+        }
+    }
+}

@@ -1,0 +1,46 @@
+package org.libcrypto4j.internal.bio;
+
+import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_READ;
+import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_RWS;
+import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_SHOULD_RETRY;
+import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_WRITE;
+import static org.libcrypto4j.bindings.bio_h.BIO_RR_ACCEPT;
+import static org.libcrypto4j.bindings.bio_h.BIO_RR_CONNECT;
+import static org.libcrypto4j.bindings.bio_h.BIO_clear_flags;
+import static org.libcrypto4j.bindings.bio_h.BIO_get_retry_reason;
+import static org.libcrypto4j.bindings.bio_h.BIO_set_flags;
+import static org.libcrypto4j.bindings.bio_h.BIO_test_flags;
+
+import java.lang.foreign.MemorySegment;
+import org.libcrypto4j.bio.RetryReason;
+
+/** A BIO's retry flags. */
+public final class Retries {
+    private static final int ALL = BIO_FLAGS_RWS() | BIO_FLAGS_SHOULD_RETRY();
+
+    private Retries() {}
+
+    public static RetryReason of(MemorySegment bio) {
+        int flags = BIO_test_flags(bio, ALL);
+        if ((flags & BIO_FLAGS_SHOULD_RETRY()) == 0) {
+            return RetryReason.NONE;
+        } else if ((flags & BIO_FLAGS_READ()) != 0) {
+            return RetryReason.READ;
+        } else if ((flags & BIO_FLAGS_WRITE()) != 0) {
+            return RetryReason.WRITE;
+        }
+        int reason = BIO_get_retry_reason(bio);
+        if (reason == BIO_RR_CONNECT()) {
+            return RetryReason.CONNECT;
+        }
+        return reason == BIO_RR_ACCEPT() ? RetryReason.ACCEPT : RetryReason.OTHER;
+    }
+
+    public static void clear(MemorySegment bio) {
+        BIO_clear_flags(bio, ALL);
+    }
+
+    public static void set(MemorySegment bio, boolean writing) {
+        BIO_set_flags(bio, BIO_FLAGS_SHOULD_RETRY() | (writing ? BIO_FLAGS_WRITE() : BIO_FLAGS_READ()));
+    }
+}

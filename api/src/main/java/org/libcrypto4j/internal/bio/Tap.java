@@ -1,0 +1,235 @@
+package org.libcrypto4j.internal.bio;
+
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static org.libcrypto4j.bindings.bio_h.BIO_CB_CTRL;
+import static org.libcrypto4j.bindings.bio_h.BIO_CB_GETS;
+import static org.libcrypto4j.bindings.bio_h.BIO_CB_PUTS;
+import static org.libcrypto4j.bindings.bio_h.BIO_CB_READ;
+import static org.libcrypto4j.bindings.bio_h.BIO_CB_RETURN;
+import static org.libcrypto4j.bindings.bio_h.BIO_CB_WRITE;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_FLUSH;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_SET_CALLBACK;
+import static org.libcrypto4j.bindings.bio_h.BIO_callback_ctrl;
+import static org.libcrypto4j.bindings.bio_h.BIO_get_callback_arg;
+import static org.libcrypto4j.bindings.bio_h.BIO_get_callback_ex;
+import static org.libcrypto4j.bindings.bio_h.BIO_set_callback_arg;
+import static org.libcrypto4j.bindings.bio_h.BIO_set_callback_ex;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandles;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bindings.BIO_callback_fn_ex;
+import org.libcrypto4j.bindings.BIO_info_cb;
+import org.libcrypto4j.bio.BioEvent;
+import org.libcrypto4j.bio.BioEvent.Operation;
+import org.libcrypto4j.bio.BioInfoListener;
+import org.libcrypto4j.bio.BioListener;
+import org.libcrypto4j.internal.HandleTable;
+import org.libcrypto4j.internal.Upcall;
+import org.libcrypto4j.internal.Upcalls;
+
+/** A BIO has one {@code BIO_set_callback_ex} slot. This shares it among the user's listeners and our own needs. */
+public final class Tap {
+    /** What a flush answers where it was held. */
+    static final long FLUSH_HELD = -0x68656c64;
+
+    private final MemorySegment key = HandleTable.add(this);
+    private final MemorySegment foreignCallback;
+    private final MemorySegment foreignArgument;
+    private @Nullable BioListener listener;
+    private @Nullable BioInfoListener infoListener;
+    private @Nullable BioListener gate;
+    private int flushHolds;
+    private int zeroWriteGuards;
+
+    /** Undoes a passing use of the slot. */
+    interface Restore extends AutoCloseable {
+        @Override
+        void close();
+    }
+
+    private Tap(MemorySegment bio) {
+        foreignCallback = BIO_get_callback_ex(bio);
+        foreignArgument = BIO_get_callback_arg(bio);
+    }
+
+    public static void setListener(Link link, @Nullable BioListener listener) {
+        link.query((_, _) -> {
+            of(link).listener = listener;
+            removeIfIdle(link);
+            return true;
+        });
+    }
+
+    /** A listener of our own, which sees each operation after the user's and may hold it up or refuse it. */
+    public static void setGate(Link link, BioListener gate) {
+        of(link).gate = gate;
+    }
+
+    /** False if no member takes an info callback. */
+    public static boolean setInfoListener(Link link, @Nullable BioInfoListener listener) throws IOException {
+        return link.run((_, bio) -> {
+            MemorySegment function = listener == null ? MemorySegment.NULL : Stubs.INFO;
+            boolean taken = BIO_callback_ctrl(bio, BIO_CTRL_SET_CALLBACK(), function) > 0;
+            // The callback names the member that took it, which may be any from here down.
+            for (Link member = link; member != null && taken; member = member.next) {
+                of(member).infoListener = listener;
+                removeIfIdle(member);
+            }
+            return taken;
+        });
+    }
+
+    /** Makes a flush stop just above {@code link}. */
+    static Restore holdFlush(Link link) {
+        Tap tap = of(link);
+        tap.flushHolds++;
+        return () -> {
+            tap.flushHolds--;
+            removeIfIdle(link);
+        };
+    }
+
+    /** Makes a write to {@code link} that fails with 0 fail with -1. */
+    static Restore failZeroWrites(Link link) {
+        Tap tap = of(link);
+        tap.zeroWriteGuards++;
+        return () -> {
+            tap.zeroWriteGuards--;
+            removeIfIdle(link);
+        };
+    }
+
+    static void suspendAll(Link link, boolean suspend) {
+        for (Link member = link; member != null; member = member.next) {
+            if (member.remains.tap != null) {
+                BIO_set_callback_ex(member.pointer, suspend ? MemorySegment.NULL : Stubs.CALLBACK);
+            }
+        }
+    }
+
+    /** The free event comes from here, as a callback that failed in {@code BIO_free} would leak the BIO. */
+    void detach(MemorySegment bio) {
+        remove(bio);
+        if (listener != null) {
+            try {
+                listener.on(new BioEvent(Operation.FREE, false, MemorySegment.NULL, 0, 0, 0));
+            } catch (Throwable t) {
+                Upcalls.caught(t);
+            }
+        }
+    }
+
+    private static Tap of(Link link) {
+        Tap tap = link.remains.tap;
+        if (tap == null) {
+            MemorySegment callback = Stubs.CALLBACK;
+            tap = new Tap(link.pointer);
+            link.remains.tap = tap;
+            link.refresh();
+            BIO_set_callback_arg(link.pointer, tap.key);
+            BIO_set_callback_ex(link.pointer, callback);
+        }
+        return tap;
+    }
+
+    private static void removeIfIdle(Link link) {
+        Tap tap = link.remains.tap;
+        if (tap != null
+                && tap.listener == null
+                && tap.infoListener == null
+                && tap.gate == null
+                && tap.flushHolds + tap.zeroWriteGuards == 0) {
+            tap.remove(link.pointer);
+            link.remains.tap = null;
+            link.refresh();
+        }
+    }
+
+    private void remove(MemorySegment bio) {
+        BIO_set_callback_ex(bio, foreignCallback);
+        BIO_set_callback_arg(bio, foreignArgument);
+        HandleTable.remove(key);
+    }
+
+    // C copies a callback to duplicates and accepted sockets, which can outlive the tap.
+    private static @Nullable Tap find(MemorySegment bio) {
+        return HandleTable.find(BIO_get_callback_arg(bio).address()) instanceof Tap tap ? tap : null;
+    }
+
+    @Upcall
+    private static long callback(
+            MemorySegment bio,
+            int oper,
+            MemorySegment data,
+            long length,
+            int command,
+            long argument,
+            int result,
+            MemorySegment processed)
+            throws IOException {
+        Tap tap = find(bio);
+        boolean finished = (oper & BIO_CB_RETURN()) != 0;
+        Operation operation = operation(oper & ~BIO_CB_RETURN());
+        if (tap == null || operation == null) {
+            return result;
+        }
+        if (operation == Operation.CTRL) {
+            if (tap.flushHolds > 0 && command == BIO_CTRL_FLUSH() && !finished) {
+                return FLUSH_HELD;
+            }
+            tap.publish(new BioEvent(operation, finished, MemorySegment.NULL, command, argument, finished ? result : 0));
+            return result;
+        }
+        long count = finished && result > 0 ? processed.get(JAVA_LONG, 0) : result;
+        long visible = finished ? Math.max(count, 0) : operation == Operation.WRITE ? length : 0;
+        try (Arena scope = Arena.ofConfined()) {
+            MemorySegment view = data.reinterpret(visible, scope, null).asReadOnly();
+            tap.publish(new BioEvent(operation, finished, view, 0, length, finished ? count : 0));
+        }
+        return tap.zeroWriteGuards > 0 && operation == Operation.WRITE && result == 0 ? -1 : result;
+    }
+
+    @Upcall
+    private static int info(MemorySegment bio, int state, int result) throws IOException {
+        Tap tap = find(bio);
+        if (tap != null && tap.infoListener != null) {
+            tap.infoListener.on(state, result);
+        }
+        return result;
+    }
+
+    private void publish(BioEvent event) throws IOException {
+        if (listener != null) {
+            listener.on(event);
+        }
+        if (gate != null) {
+            gate.on(event);
+        }
+    }
+
+    private static @Nullable Operation operation(int oper) {
+        if (oper == BIO_CB_READ()) {
+            return Operation.READ;
+        } else if (oper == BIO_CB_WRITE()) {
+            return Operation.WRITE;
+        } else if (oper == BIO_CB_GETS()) {
+            return Operation.GETS;
+        } else if (oper == BIO_CB_PUTS()) {
+            return Operation.PUTS;
+        }
+        return oper == BIO_CB_CTRL() ? Operation.CTRL : null;
+    }
+
+    private static MemorySegment stub(String method, FunctionDescriptor descriptor, Object onFailure) {
+        return Upcalls.stub(MethodHandles.lookup(), method, descriptor, onFailure);
+    }
+
+    private static final class Stubs {
+        static final MemorySegment CALLBACK = stub("callback", BIO_callback_fn_ex.descriptor(), -1L);
+        static final MemorySegment INFO = stub("info", BIO_info_cb.descriptor(), 0);
+    }
+}
