@@ -46,8 +46,9 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
         withEnv("LANG", "C.UTF-8");
         withCommand("infinity");
         // An init process reaps the servers that a test starts and stops.
-        withCreateContainerCmdModifier(create ->
-                Objects.requireNonNull(create.withEntrypoint("sleep").getHostConfig()).withInit(true));
+        withCreateContainerCmdModifier(
+                create -> Objects.requireNonNull(create.withEntrypoint("sleep").getHostConfig())
+                        .withInit(true));
     }
 
     /**
@@ -153,7 +154,9 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
 
     @Override
     protected void configure() {
-        if (getNetwork() == null && getNetworkMode() == null && getExposedPorts().isEmpty()) {
+        if (getNetwork() == null
+                && getNetworkMode() == null
+                && getExposedPorts().isEmpty()) {
             withNetworkMode("none");
         }
         if (launcher == null) {

@@ -45,7 +45,8 @@ class MatrixIT {
     @AfterAll
     static void writeTable() throws IOException {
         String heading = ROW.formatted("Image", "OpenSSL", "Passed", "Skipped", "Failed", "Notes");
-        Files.writeString(Files.createDirectories(RESULTS).resolve("table.txt"), heading + String.join("", TABLE.values()));
+        Files.writeString(
+                Files.createDirectories(RESULTS).resolve("table.txt"), heading + String.join("", TABLE.values()));
     }
 
     @Test
@@ -95,7 +96,8 @@ class MatrixIT {
         try (OpenSslContainer container = suiteContainer(distribution)) {
             container.start();
             assertNoDevelopmentFiles(container);
-            List<String> probe = succeed(container.java(Probe.class)).getStdout().lines().toList();
+            List<String> probe =
+                    succeed(container.java(Probe.class)).getStdout().lines().toList();
             String version = probe.getFirst().split(" ", 3)[1];
             assertThat(version).startsWith(series);
 
@@ -122,7 +124,8 @@ class MatrixIT {
         List<Path> classPath = new ArrayList<>(List.of(api.resolve("test-classes"), api.resolve("classes")));
         classPath.addAll(HostJvm.entries(Files.readString(api.resolve("test-classpath"))));
         HostJvm.classPath().stream()
-                .filter(entry -> entry.endsWith("test-classes") || entry.toString().contains("junit-platform-launcher"))
+                .filter(entry ->
+                        entry.endsWith("test-classes") || entry.toString().contains("junit-platform-launcher"))
                 .forEach(classPath::add);
         return distribution
                 .container()

@@ -44,7 +44,8 @@ class OpenSslContainerIT {
 
     @Test
     void javaAndTheCommandSeeTheImagesOpenSsl() throws Exception {
-        String version = TRIXIE.java(Probe.class).getStdout().lines().findFirst().orElseThrow();
+        String version =
+                TRIXIE.java(Probe.class).getStdout().lines().findFirst().orElseThrow();
 
         assertThat(version).startsWith("OpenSSL 3.5.");
         assertThat(TRIXIE.openssl("version").getStdout()).startsWith(version);

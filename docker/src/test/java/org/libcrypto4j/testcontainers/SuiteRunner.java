@@ -68,7 +68,8 @@ final class SuiteRunner implements TestExecutionListener {
     }
 
     private void write(String outcome, TestIdentifier test, String reason) {
-        report.println(outcome + " " + (name(test) + " " + reason).replaceAll("\\s+", " ").strip());
+        report.println(outcome + " "
+                + (name(test) + " " + reason).replaceAll("\\s+", " ").strip());
     }
 
     private static String name(TestIdentifier test) {
