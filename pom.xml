@@ -174,6 +174,9 @@
     <!-- On unless -Dquick is given, which examples/run does. -->
     <profile>
       <id>lint</id>
+      <properties>
+        <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
+      </properties>
       <activation>
         <property>
           <name>!quick</name>
@@ -187,7 +190,6 @@
               <fork>true</fork>
               <showWarnings>true</showWarnings>
               <compilerArgs>
-                <arg>-Werror</arg>
                 <!-- Restricted calls are this library's job; a lease held for its effect trips "try". -->
                 <arg>-Xlint:all,-restricted,-try,-processing,-requires-automatic,-requires-transitive-automatic</arg>
                 <arg>-XDcompilePolicy=simple</arg>

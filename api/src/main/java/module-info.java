@@ -11,4 +11,5 @@ module org.libcrypto4j {
 
     exports org.libcrypto4j;
     exports org.libcrypto4j.bio;
+    exports org.libcrypto4j.ui;
 }

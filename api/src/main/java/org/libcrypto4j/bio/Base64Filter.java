@@ -13,7 +13,7 @@ final class Base64Filter extends BioFilter {
     /** Encodes into memory, from where the text is passed on as the next BIO takes it. */
     private record Writer(Bio encoder, MemoryBio text) {
         boolean drainTo(Bio next) throws IOException {
-            for (MemorySegment unread; (unread = text.unread()).byteSize() > 0; ) {
+            for (MemorySegment unread = text.unread(); unread.byteSize() > 0; unread = text.unread()) {
                 int count = next.write(unread);
                 if (count == 0) {
                     return false;

@@ -1,5 +1,7 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.bindings.Libraries;
+
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_EOF;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PENDING;
@@ -51,6 +53,7 @@ import org.libcrypto4j.internal.bio.Transfer;
  */
 public class Bio implements Handle {
     static {
+        Libraries.crypto();
         Link.findWith(bio -> bio.link);
     }
 

@@ -141,11 +141,11 @@ public final class CipherBio extends Bio {
                 MemorySegment state = state(call, bio);
                 String action = "start " + algorithm;
                 call.check(EVP_CipherInit_ex(state, cipher, NULL, NULL, NULL, encrypt ? 1 : 0), action);
-                if (key.length != keyLength && (key.length == 0 || EVP_CIPHER_CTX_set_key_length(state, key.length) <= 0)) {
+                if (key.length != keyLength
+                        && (key.length == 0 || EVP_CIPHER_CTX_set_key_length(state, key.length) <= 0)) {
                     throw wrongLength(algorithm, "a key", keyLength, key);
                 }
-                return call.check(
-                        EVP_CipherInit_ex(state, NULL, NULL, call.secret(key), call.bytes(iv), -1), action);
+                return call.check(EVP_CipherInit_ex(state, NULL, NULL, call.secret(key), call.bytes(iv), -1), action);
             });
             return filter;
         }

@@ -1,16 +1,15 @@
 package org.libcrypto4j.bio;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FILE_PTR;
-import org.libcrypto4j.internal.Libc;
-
+import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_file;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.BioKind;
 
 /**

@@ -36,7 +36,9 @@ final class JavaBioControl {
     static long dispatch(JavaBioState state, MemorySegment bio, int command, long argument, MemorySegment pointer)
             throws IOException {
         // TLS takes any answer but 0 to these as a yes, and a failure is -1.
-        if (command == BIO_CTRL_GET_KTLS_SEND() || command == BIO_CTRL_GET_KTLS_RECV() || command == BIO_CTRL_SET_KTLS) {
+        if (command == BIO_CTRL_GET_KTLS_SEND()
+                || command == BIO_CTRL_GET_KTLS_RECV()
+                || command == BIO_CTRL_SET_KTLS) {
             return 0;
         } else if (command == BIO_CTRL_DUP()) {
             return state.method == null ? 0 : 1;

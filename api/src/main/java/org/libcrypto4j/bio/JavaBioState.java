@@ -125,7 +125,9 @@ final class JavaBioState extends BioKind {
         @Override
         protected Boolean computeValue(Class<?> type) {
             try {
-                return !type.getMethod("write", MemorySegment.class).getDeclaringClass().equals(BioHandler.class);
+                return !type.getMethod("write", MemorySegment.class)
+                        .getDeclaringClass()
+                        .equals(BioHandler.class);
             } catch (NoSuchMethodException e) {
                 throw new LinkageError("A BioHandler has no write", e);
             }

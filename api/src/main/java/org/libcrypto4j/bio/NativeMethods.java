@@ -107,7 +107,8 @@ final class NativeMethods {
     /** A method without {@code create}: whoever makes a BIO of it attaches the handler. */
     static MemorySegment newMethod(String name, int type) {
         try (Call call = Call.begin()) {
-            MemorySegment method = call.require(BIO_meth_new(type, call.string(Objects.requireNonNull(name))), "create a BIO method");
+            MemorySegment method =
+                    call.require(BIO_meth_new(type, call.string(Objects.requireNonNull(name))), "create a BIO method");
             BIO_meth_set_read(method, READ);
             BIO_meth_set_write(method, WRITE);
             BIO_meth_set_gets(method, GETS);
@@ -133,8 +134,8 @@ final class NativeMethods {
 
     @Upcall
     private static int create(MemorySegment bio) throws IOException {
-        Registration registration = Objects.requireNonNull(
-                Registration.ALL.get(BIO_method_name(bio).address()));
+        Registration registration =
+                Objects.requireNonNull(Registration.ALL.get(BIO_method_name(bio).address()));
         Resource method = Objects.requireNonNull(registration.resource);
         method.retain();
         try {

@@ -76,10 +76,11 @@ final class StreamAdapter extends JavaTransport implements Adapter {
             available = stages() ? -1 : 0;
             return -1;
         }
-        int count = (int) Math.min(available, destination.byteSize());
+        int ready = available;
+        int count = (int) Math.min(ready, destination.byteSize());
         MemorySegment.copy(inbox, inboxPosition, destination, JAVA_BYTE, 0, count);
         inboxPosition += count;
-        available = available - count;
+        available = ready - count;
         return count;
     }
 
@@ -229,7 +230,8 @@ final class StreamAdapter extends JavaTransport implements Adapter {
     private boolean within(Deadline deadline, ReentrantLock lock, Blocking work) throws IOException {
         Future<?> watchdog = deadline.isNever()
                 ? null
-                : ForkJoinPool.commonPool().schedule(this::closeStreams, deadline.remainingNanos(), TimeUnit.NANOSECONDS);
+                : ForkJoinPool.commonPool()
+                        .schedule(this::closeStreams, deadline.remainingNanos(), TimeUnit.NANOSECONDS);
         lock.lock();
         try {
             return work.run();

@@ -1,5 +1,7 @@
 package org.libcrypto4j.internal;
 
+import org.libcrypto4j.bindings.Libraries;
+
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
@@ -33,6 +35,11 @@ import org.libcrypto4j.bindings.crypto_h;
  * and throws whatever a callback threw meanwhile.
  */
 public final class Call implements SegmentAllocator, AutoCloseable {
+    static {
+        // Before any generated class, whose initialiser would fail with a poorer message.
+        Libraries.crypto();
+    }
+
     private final Frame frame = Frame.enter();
     private @Nullable Arena arena;
     private @Nullable List<Runnable> deferred;

@@ -24,6 +24,10 @@ public final class Libc {
     public static final int SOL_SOCKET = LINUX ? 1 : 0xffff;
     public static final int SO_RCVTIMEO = LINUX ? 20 : 0x1006;
     public static final int SO_SNDTIMEO = LINUX ? 21 : 0x1005;
+    public static final int O_NONBLOCK = LINUX ? 0x800 : 4;
+    public static final long FIONREAD = LINUX ? 0x541b : 0x4004667f;
+
+    private static final int F_GETFL = 3;
 
     private Libc() {}
 
@@ -33,6 +37,7 @@ public final class Libc {
 
     private static final class Sockets {
         static final MethodHandle POLL = link("poll", ADDRESS, JAVA_LONG, JAVA_INT);
+        static final MethodHandle FCNTL = link("fcntl", JAVA_INT, JAVA_INT);
         static final MethodHandle SHUTDOWN = link("shutdown", JAVA_INT, JAVA_INT);
         static final MethodHandle GETSOCKNAME = link("getsockname", JAVA_INT, ADDRESS, ADDRESS);
         static final MethodHandle GETPEERNAME = link("getpeername", JAVA_INT, ADDRESS, ADDRESS);
@@ -50,6 +55,15 @@ public final class Libc {
     public static int poll(MemorySegment pollfd, int millis) {
         try {
             return (int) Sockets.POLL.invokeExact(pollfd, 1L, millis);
+        } catch (Throwable t) {
+            throw Upcalls.rethrow(t);
+        }
+    }
+
+    /** {@code fcntl} with {@code F_GETFL}. */
+    public static int statusFlags(int descriptor) {
+        try {
+            return (int) Sockets.FCNTL.invokeExact(descriptor, F_GETFL);
         } catch (Throwable t) {
             throw Upcalls.rethrow(t);
         }

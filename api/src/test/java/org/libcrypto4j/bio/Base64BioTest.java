@@ -122,8 +122,8 @@ class Base64BioTest {
     }
 
     @Property(seed = "64", tries = 200)
-    void decodesAnyDataInAnyPieces(@ForAll byte[] data, @ForAll @IntRange(min = 4, max = 90) int width, @ForAll long seed)
-            throws IOException {
+    void decodesAnyDataInAnyPieces(
+            @ForAll byte[] data, @ForAll @IntRange(min = 4, max = 90) int width, @ForAll long seed) throws IOException {
         byte[] text = Base64.getMimeEncoder(width, utf8("\r\n")).encode(data);
         Random random = new Random(seed);
         ByteArrayOutputStream decoded = new ByteArrayOutputStream();

@@ -36,6 +36,11 @@ public class BioKind {
         return false;
     }
 
+    /** As a source, has no end: a read that answers 0 has met an empty message. */
+    public boolean isEndless() {
+        return false;
+    }
+
     /** As a sink, has dropped output. A filter above may have passed over that failure, and tried again. */
     public boolean hasLostOutput() {
         return false;

@@ -318,6 +318,7 @@ public final class Link {
     }
 
     /** Locks the chain that this link is in, which a push or pop may change while we wait. */
+    @SuppressWarnings("LockNotBeforeTry") // The caller unlocks.
     Chain lock() {
         while (true) {
             Chain current = chain;

@@ -58,12 +58,15 @@ public final class Linking {
                 return null;
             }
             if (above != null && (above.kind().holdsNext() || above.remains.borrowed)) {
-                throw new IllegalStateException("Cannot pop the BIO beneath " + above.name() + ", which holds on to it");
+                throw new IllegalStateException(
+                        "Cannot pop the BIO beneath " + above.name() + ", which holds on to it");
             }
             if (below != null && link.remains.borrowed) {
                 throw new IllegalStateException("Cannot pop a member of a borrowed chain");
             }
-            link.stranded |= below != null && Flush.hasUnflushedOutput(link) && link.kind().holdsOutput(link);
+            link.stranded |= below != null
+                    && Flush.hasUnflushedOutput(link)
+                    && link.kind().holdsOutput(link);
             link.wasRead = link.isBeingRead();
             BIO_pop(bio);
             if (link.chain.closed) {

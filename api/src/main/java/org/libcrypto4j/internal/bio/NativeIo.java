@@ -18,8 +18,7 @@ final class NativeIo {
     static final class Critical {
         private static final MethodHandle TRANSFER = Linker.nativeLinker()
                 .downcallHandle(
-                        FunctionDescriptor.of(
-                                bio_h.C_INT, bio_h.C_POINTER, bio_h.C_POINTER, bio_h.C_INT),
+                        FunctionDescriptor.of(bio_h.C_INT, bio_h.C_POINTER, bio_h.C_POINTER, bio_h.C_INT),
                         Linker.Option.critical(true));
         private static final MemorySegment READ = Libraries.crypto().findOrThrow("BIO_read");
         private static final MemorySegment WRITE = Libraries.crypto().findOrThrow("BIO_write");
@@ -40,14 +39,11 @@ final class NativeIo {
     static final class WithErrno {
         private static final ThreadLocal<MemorySegment> STATE =
                 ThreadLocal.withInitial(() -> Arena.ofAuto().allocate(Errno.STATE));
-        private static final MethodHandle READ =
-                Errno.capturing(bio_h.BIO_read$address(), bio_h.BIO_read$descriptor());
+        private static final MethodHandle READ = Errno.capturing(bio_h.BIO_read$address(), bio_h.BIO_read$descriptor());
         private static final MethodHandle WRITE =
                 Errno.capturing(bio_h.BIO_write$address(), bio_h.BIO_write$descriptor());
-        private static final MethodHandle GETS =
-                Errno.capturing(bio_h.BIO_gets$address(), bio_h.BIO_gets$descriptor());
-        private static final MethodHandle CTRL =
-                Errno.capturing(bio_h.BIO_ctrl$address(), bio_h.BIO_ctrl$descriptor());
+        private static final MethodHandle GETS = Errno.capturing(bio_h.BIO_gets$address(), bio_h.BIO_gets$descriptor());
+        private static final MethodHandle CTRL = Errno.capturing(bio_h.BIO_ctrl$address(), bio_h.BIO_ctrl$descriptor());
 
         private WithErrno() {}
 

@@ -181,7 +181,8 @@ public final class Tap {
             if (tap.flushHolds > 0 && command == BIO_CTRL_FLUSH() && !finished) {
                 return FLUSH_HELD;
             }
-            tap.publish(new BioEvent(operation, finished, MemorySegment.NULL, command, argument, finished ? result : 0));
+            tap.publish(
+                    new BioEvent(operation, finished, MemorySegment.NULL, command, argument, finished ? result : 0));
             return result;
         }
         long count = finished && result > 0 ? processed.get(JAVA_LONG, 0) : result;

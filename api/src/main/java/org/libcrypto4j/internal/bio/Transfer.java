@@ -42,7 +42,9 @@ public final class Transfer {
         if (destination.isReadOnly()) {
             throw new IllegalArgumentException("Cannot read into a read-only segment");
         }
-        return destination.byteSize() <= CHUNK ? once(link, Mode.READ, destination) : many(link, Mode.READ, destination);
+        return destination.byteSize() <= CHUNK
+                ? once(link, Mode.READ, destination)
+                : many(link, Mode.READ, destination);
     }
 
     public static int write(Link link, MemorySegment source) throws IOException {
@@ -79,7 +81,9 @@ public final class Transfer {
             total += count;
             boolean goOn = mode.writes()
                     ? count == chunk || link.tail.kind().transport() != null
-                    : count == chunk && link.tail.kind().transport() == null && link.tail.kind().inMemory();
+                    : count == chunk
+                            && link.tail.kind().transport() == null
+                            && link.tail.kind().inMemory();
             if (!goOn) {
                 break;
             }
@@ -194,6 +198,10 @@ public final class Transfer {
         List<OpenSslError> errors = ErrorQueue.drain();
         if (thrown == null) {
             if (result <= 0 && (link.retry = Retries.of(link.pointer)) != RetryReason.NONE) {
+                return 0;
+            }
+            if (result == 0 && !mode.writes() && errors.isEmpty() && link.tail.kind().isEndless() && !link.chain.aborted) {
+                link.retry = RetryReason.READ;
                 return 0;
             }
             thrown = Failures.explain(link, mode.verb(), result == 0 && !mode.writes(), errors);

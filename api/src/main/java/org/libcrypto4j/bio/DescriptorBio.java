@@ -1,0 +1,60 @@
+package org.libcrypto4j.bio;
+
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import org.libcrypto4j.internal.bio.Deadline;
+
+/**
+ * A source or sink on a file descriptor, which it closes unless {@linkplain #setCloseFlag told not to}.
+ *
+ * <p>In blocking mode a wait ends with {@link java.net.SocketTimeoutException} after the timeout, with
+ * {@link java.io.InterruptedIOException} on an interrupt, and with
+ * {@link java.nio.channels.AsynchronousCloseException} when another thread closes the chain.
+ */
+public abstract sealed class DescriptorBio extends Bio permits AcceptBio, DatagramBio, FdBio, SocketBio {
+    final Descriptor descriptor;
+
+    DescriptorBio(MemorySegment pointer, Descriptor descriptor) {
+        super(pointer, descriptor);
+        this.descriptor = descriptor;
+    }
+
+    /** {@return {@code BIO_get_fd}: the descriptor, or -1 before a {@link ConnectBio} has made its socket} */
+    public final int fd() {
+        link.requireOpen();
+        return descriptor.number;
+    }
+
+    /** {@return whether operations wait, and so never answer "would block"} */
+    public final boolean isBlocking() {
+        link.requireOpen();
+        return descriptor.blocking;
+    }
+
+    /**
+     * {@code BIO_set_nbio}. A new BIO blocks, unless it was given a descriptor that does not.
+     *
+     * @param blocking whether operations wait
+     */
+    public final void setBlocking(boolean blocking) {
+        change(() -> descriptor.blocking = blocking);
+    }
+
+    /**
+     * Limits each wait to connect, accept, read or write. The BIO stays usable after a timeout.
+     *
+     * @param timeout the limit, or zero, the default, for none
+     */
+    public final void setTimeout(Duration timeout) {
+        Deadline.requireValid(timeout);
+        change(() -> descriptor.timeout = timeout);
+    }
+
+    private void change(Runnable setting) {
+        link.query((_, _) -> {
+            setting.run();
+            descriptor.settingsChanged();
+            return true;
+        });
+    }
+}
