@@ -1,0 +1,56 @@
+package org.libcrypto4j.enc;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.libcrypto4j.bindings.evp_h.RAND_bytes_ex;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import org.libcrypto4j.LibraryContext;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.Call;
+
+/** The start of a file whose salt is random: {@code Salted__}, then the salt. */
+final class SaltHeader {
+    private static final String MAGIC = "Salted__";
+    private static final String MAGIC_IN_BASE64 = "U2FsdGVk";
+
+    private SaltHeader() {}
+
+    static byte[] randomSalt(LibraryContext context, int length) throws OpenSslException {
+        try (Call call = Call.begin()) {
+            MemorySegment salt = call.allocate(length);
+            call.check(RAND_bytes_ex(context.segment(), salt, length, 0), "generate a salt");
+            return salt.toArray(JAVA_BYTE);
+        }
+    }
+
+    static void write(OutputStream out, byte[] salt) throws IOException {
+        out.write(MAGIC.getBytes(ISO_8859_1));
+        out.write(salt);
+    }
+
+    static byte[] read(InputStream in, int saltLength) throws IOException {
+        byte[] header = in.readNBytes(MAGIC.length() + saltLength);
+        String text = new String(header, ISO_8859_1);
+        if (!text.startsWith(MAGIC) && text.contains(MAGIC_IN_BASE64)) {
+            throw new IOException("Cannot decrypt: the input is base64, which needs the base64 setting (-a)");
+        }
+        if (!text.startsWith(MAGIC) && !MAGIC.startsWith(text)) {
+            throw new IOException("Cannot decrypt: bad magic number: the input does not start with " + MAGIC
+                    + ". It was written with no salt (-nosalt), a given salt (-S) or a raw key (-K), or not by"
+                    + " openssl enc");
+        }
+        if (header.length < MAGIC.length() + saltLength) {
+            throw new EOFException(
+                    header.length == 0
+                            ? "Cannot decrypt: the input is empty"
+                            : "Cannot decrypt: the input is cut short in its header, after " + header.length + " bytes");
+        }
+        return Arrays.copyOfRange(header, MAGIC.length(), header.length);
+    }
+}
