@@ -28,8 +28,9 @@ final class Chains {
 
     static OutputStream encrypt(Settings settings, OutputStream sink, Supplier<byte[]> passphrase) throws IOException {
         return open(settings, JavaBio.of(sink), below -> {
-            byte[] salt =
-                    settings.salt != null ? settings.salt : SaltHeader.randomSalt(settings.context, settings.saltLength);
+            byte[] salt = settings.salt != null
+                    ? settings.salt
+                    : SaltHeader.randomSalt(settings.context, settings.saltLength);
             try (Derivation.Keys keys = derive(settings, passphrase, salt)) {
                 OutputStream out = encrypting(settings, below, keys.key(), iv(settings, keys));
                 // Last, so that nothing is written for settings that are refused.
@@ -62,7 +63,8 @@ final class Chains {
     private static <T> T open(Settings settings, Bio stream, Opener<T> opener) throws IOException {
         try {
             Bio below = BufferBio.create(BUFFER_SIZE, BUFFER_SIZE).push(stream);
-            return opener.open(settings.base64 == null ? below : settings.base64.get().push(below));
+            return opener.open(
+                    settings.base64 == null ? below : settings.base64.get().push(below));
         } catch (Throwable t) {
             // Closing any member closes the chain, and adds its own failure to t.
             try (stream) {
@@ -79,7 +81,8 @@ final class Chains {
 
     private static InputStream decrypting(Settings settings, Bio below, byte[] key, byte[] iv, String suspects)
             throws IOException {
-        Bio chain = CipherBio.decrypt(settings.cipher, key, iv, settings.context).push(below);
+        Bio chain =
+                CipherBio.decrypt(settings.cipher, key, iv, settings.context).push(below);
         return new DecryptingStream(chain.inputStream(), suspects + " and the cipher (" + settings.cipher + ")");
     }
 

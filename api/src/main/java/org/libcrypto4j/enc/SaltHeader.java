@@ -49,7 +49,8 @@ final class SaltHeader {
             throw new EOFException(
                     header.length == 0
                             ? "Cannot decrypt: the input is empty"
-                            : "Cannot decrypt: the input is cut short in its header, after " + header.length + " bytes");
+                            : "Cannot decrypt: the input is cut short in its header, after " + header.length
+                                    + " bytes");
         }
         return Arrays.copyOfRange(header, MAGIC.length(), header.length);
     }

@@ -2,16 +2,12 @@ package org.libcrypto4j.ui;
 
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static org.libcrypto4j.bindings.crypto_h.CRYPTO_clear_free;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_free;
-import static org.libcrypto4j.bindings.crypto_h.CRYPTO_zalloc;
-import static org.libcrypto4j.bindings.crypto_h.OPENSSL_cleanse;
 import static org.libcrypto4j.bindings.ui_h.UI_ctrl;
 import static org.libcrypto4j.bindings.ui_h.UI_get0_user_data;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -42,7 +38,7 @@ public final class Ui extends NativeHandle {
     private static final int MAX_ANSWER_BYTES = 1 << 20;
 
     private final SharedMethod method;
-    private final List<MemorySegment> answerBuffers = new ArrayList<>();
+    private final UiMemory memory = new UiMemory();
     private boolean completed;
     private volatile boolean printErrors;
     private List<OpenSslError> lastErrors = List.of();
@@ -59,6 +55,7 @@ public final class Ui extends NativeHandle {
         super(pointer, Ui::free);
         this.method = method;
         Resource.of(this).afterFree(method::release);
+        Resource.of(this).afterFree(memory::free);
     }
 
     /**
@@ -88,7 +85,7 @@ public final class Ui extends NativeHandle {
     }
 
     /**
-     * Adds a question whose answer is hidden, by {@code UI_dup_input_string}.
+     * Adds a question whose answer is hidden, by {@code UI_add_input_string}.
      *
      * @param text the prompt
      * @param minSize the least length of the answer
@@ -114,7 +111,7 @@ public final class Ui extends NativeHandle {
     }
 
     /**
-     * Adds a question that must get the same answer as an earlier one, by {@code UI_dup_verify_string}.
+     * Adds a question that must get the same answer as an earlier one, by {@code UI_add_verify_string}.
      *
      * @param text the prompt
      * @param original a question of this {@code Ui}, whose limits and flags apply
@@ -137,7 +134,7 @@ public final class Ui extends NativeHandle {
     }
 
     /**
-     * Adds a question with two answers, by {@code UI_dup_input_boolean}.
+     * Adds a question with two answers, by {@code UI_add_input_boolean}.
      *
      * @param text the question
      * @param action how to answer, which consoles show after the question
@@ -159,12 +156,12 @@ public final class Ui extends NativeHandle {
             MemorySegment ui = call.useExclusively(this);
             MemorySegment buffer = newAnswerBuffer(call, 1);
             call.require(
-                    ui_h.UI_dup_input_boolean(
+                    ui_h.UI_add_input_boolean(
                             ui,
-                            text(call, text),
-                            text(call, action),
-                            text(call, yes),
-                            text(call, no),
+                            memory.text(call, text),
+                            memory.text(call, action),
+                            memory.text(call, yes),
+                            memory.text(call, no),
                             UiFlag.combine(flags),
                             buffer),
                     "add a question");
@@ -173,24 +170,24 @@ public final class Ui extends NativeHandle {
     }
 
     /**
-     * Adds a message, by {@code UI_dup_info_string}.
+     * Adds a message, by {@code UI_add_info_string}.
      *
      * @param text the message
      */
     public void addInfo(String text) {
         try (Call call = Call.begin()) {
-            call.require(ui_h.UI_dup_info_string(call.useExclusively(this), text(call, text)), "add a message");
+            call.require(ui_h.UI_add_info_string(call.useExclusively(this), memory.text(call, text)), "add a message");
         }
     }
 
     /**
-     * Adds an error message, by {@code UI_dup_error_string}.
+     * Adds an error message, by {@code UI_add_error_string}.
      *
      * @param text the message
      */
     public void addError(String text) {
         try (Call call = Call.begin()) {
-            call.require(ui_h.UI_dup_error_string(call.useExclusively(this), text(call, text)), "add a message");
+            call.require(ui_h.UI_add_error_string(call.useExclusively(this), memory.text(call, text)), "add a message");
         }
     }
 
@@ -205,7 +202,10 @@ public final class Ui extends NativeHandle {
     public String constructPrompt(String description, @Nullable String object) throws IOException {
         try (Call call = Call.begin()) {
             MemorySegment prompt = call.own(
-                    ui_h.UI_construct_prompt(call.useExclusively(this), text(call, description), call.string(object)),
+                    ui_h.UI_construct_prompt(
+                            call.useExclusively(this),
+                            call.string(Objects.requireNonNull(description)),
+                            call.string(object)),
                     pointer -> CRYPTO_free(pointer, NULL, 0));
             return CStrings.read(call.check(prompt, "construct a prompt"));
         }
@@ -313,28 +313,24 @@ public final class Ui extends NativeHandle {
         }
         try (Call call = Call.begin()) {
             MemorySegment ui = call.useExclusively(this);
-            MemorySegment prompt = text(call, text);
+            MemorySegment prompt = memory.text(call, text);
             MemorySegment buffer = newAnswerBuffer(call, maxSize);
             int count = original == null
-                    ? ui_h.UI_dup_input_string(ui, prompt, flags, buffer, minSize, maxSize)
-                    : ui_h.UI_dup_verify_string(ui, prompt, flags, buffer, minSize, maxSize, original.buffer);
+                    ? ui_h.UI_add_input_string(ui, prompt, flags, buffer, minSize, maxSize)
+                    : ui_h.UI_add_verify_string(ui, prompt, flags, buffer, minSize, maxSize, original.buffer);
             call.require(count, "add a question");
             return new Input(count - 1, buffer, flags, minSize, maxSize);
         }
     }
 
     private MemorySegment newAnswerBuffer(Call call, int maxSize) {
-        MemorySegment buffer = call.require(CRYPTO_zalloc(maxSize + 1L, NULL, 0), "allocate room for an answer")
-                .reinterpret(maxSize + 1L);
-        Resource.of(this).afterFree(() -> CRYPTO_clear_free(buffer, buffer.byteSize(), NULL, 0));
-        answerBuffers.add(buffer);
         completed = false;
-        return buffer;
+        return memory.answerBuffer(call, maxSize);
     }
 
     private void forgetAnswers() {
         completed = false;
-        answerBuffers.forEach(buffer -> OPENSSL_cleanse(buffer, buffer.byteSize()));
+        memory.wipeAnswers();
     }
 
     private MemorySegment useCompleted(Call call) {
@@ -351,10 +347,6 @@ public final class Ui extends NativeHandle {
             throw new IllegalStateException("Only a method that is written in Java can take a Java object");
         }
         return ui;
-    }
-
-    private static MemorySegment text(Call call, String text) {
-        return call.string(Objects.requireNonNull(text));
     }
 
     private static void free(MemorySegment ui) {

@@ -168,6 +168,7 @@ public abstract sealed class UiString {
     }
 
     /** A message to show, {@code UIT_INFO}. */
+    @SuppressWarnings("AvoidCommonTypeNames") // Named after its C type, and always written UiString.Info.
     public static final class Info extends UiString {
         private Info(LentString lent) {
             super(lent);

@@ -47,8 +47,9 @@ class EncFailureTest {
     void aWrongPassphraseNamesTheLikelyCausesAndNeverEndsCleanly() throws IOException {
         try (InputStream in = FIXED.decrypt(new ByteArrayInputStream(encrypt(FIXED, PLAIN)), "hunter2".toCharArray())) {
             assertThatThrownBy(in::readAllBytes)
-                    .isInstanceOfSatisfying(BadDecryptException.class, e -> assertThat(e.errors())
-                            .isNotEmpty())
+                    .isInstanceOfSatisfying(
+                            BadDecryptException.class,
+                            e -> assertThat(e.errors()).isNotEmpty())
                     .hasMessageContainingAll("passphrase", "derivation", "PBKDF2, 10000", "digest", "SHA256")
                     .hasMessageNotContaining("hunter2");
             assertThatThrownBy(in::read).isInstanceOf(BadDecryptException.class);

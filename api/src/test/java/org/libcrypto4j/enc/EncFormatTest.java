@@ -46,7 +46,9 @@ class EncFormatTest {
                 arguments("-aes-256-cbc -iter 1 -md sha512", AES.withPbkdf2("SHA512", 1)),
                 arguments("-aes-256-cbc -iter 7 -md sha3-256", AES.withPbkdf2("SHA3-256", 7)),
                 arguments("-aes-256-cbc", AES.withLegacyDerivation("SHA256")),
-                arguments("-aes-256-cbc -iter 2 -iv " + BLOCK, AES.withPbkdf2("SHA256", 2).withIv(hex(BLOCK))),
+                arguments(
+                        "-aes-256-cbc -iter 2 -iv " + BLOCK,
+                        AES.withPbkdf2("SHA256", 2).withIv(hex(BLOCK))),
                 arguments("-des3 -md md5 -a", legacy("des3", "MD5").withBase64()),
                 arguments("-aes-128-ctr -a", legacy("AES-128-CTR", "SHA256").withBase64()),
                 arguments("-aes-192-ecb", legacy("AES-192-ECB", "SHA256")),
@@ -58,9 +60,15 @@ class EncFormatTest {
 
     static Stream<Arguments> withoutHeader() {
         return Stream.of(
-                arguments("-aes-256-cbc -iter 5 -nosalt", AES.withPbkdf2("SHA256", 5).withoutSalt()),
-                arguments("-aes-256-cbc -iter 5 -S " + SALT, AES.withPbkdf2("SHA256", 5).withSalt(hex(SALT))),
-                arguments("-aes-256-cbc -md md5 -nosalt", AES.withLegacyDerivation("MD5").withoutSalt()),
+                arguments(
+                        "-aes-256-cbc -iter 5 -nosalt",
+                        AES.withPbkdf2("SHA256", 5).withoutSalt()),
+                arguments(
+                        "-aes-256-cbc -iter 5 -S " + SALT,
+                        AES.withPbkdf2("SHA256", 5).withSalt(hex(SALT))),
+                arguments(
+                        "-aes-256-cbc -md md5 -nosalt",
+                        AES.withLegacyDerivation("MD5").withoutSalt()),
                 arguments(
                         "-aes-256-cbc -a -S " + SALT,
                         AES.withLegacyDerivation("SHA256").withSalt(hex(SALT)).withBase64()),
@@ -103,7 +111,8 @@ class EncFormatTest {
     void aRawKeyGivesTheSameBytes(int size) throws IOException {
         byte[] plain = Samples.random(size);
         byte[] key = Samples.random(AES.keyLength());
-        byte[] theirs = Command.openssl("enc", "-aes-256-cbc", "-K", HexFormat.of().formatHex(key), "-iv", BLOCK)
+        byte[] theirs = Command.openssl(
+                        "enc", "-aes-256-cbc", "-K", HexFormat.of().formatHex(key), "-iv", BLOCK)
                 .input(plain)
                 .succeed()
                 .bytes();

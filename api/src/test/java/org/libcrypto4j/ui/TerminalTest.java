@@ -24,7 +24,8 @@ class TerminalTest {
                 Ui.Outcome outcome = ui.process();
                 System.out.println(outcome);
                 if (outcome == Ui.Outcome.COMPLETED) {
-                    System.out.println(hex(password.resultBytes()) + " " + hex(name.resultBytes()) + " " + sure.result());
+                    System.out.println(
+                            hex(password.resultBytes()) + " " + hex(name.resultBytes()) + " " + sure.result());
                 }
             } catch (IOException e) {
                 System.out.println("failed: " + e.getMessage());
@@ -50,7 +51,9 @@ class TerminalTest {
             terminal.type("Sure? [y/n] ", "yes\n");
 
             assertThat(terminal.finish())
-                    .contains("Welcome 100%s", "Name:ada", "[y/n] yes", "COMPLETED", "73c3a973616d65 616461 Optional[true]")
+                    .contains(
+                            "Welcome 100%s",
+                            "Name:ada", "[y/n] yes", "COMPLETED", "73c3a973616d65 616461 Optional[true]")
                     .doesNotContain("same");
         }
     }

@@ -113,7 +113,7 @@ class UiMethodTest {
     @Test
     void aHandlerCanDelegateToAnother() throws IOException {
         try (UiMethod fixed = UiMethod.fixed("inner".toCharArray());
-                UiMethod outer = UiMethod.of("outer", fixed.handler().orElseThrow()::read)) {
+                UiMethod outer = UiMethod.of("outer", fixed.handler().orElseThrow())) {
             assertThat(outer.askNewPassphrase(null).map(String::new)).contains("inner");
         }
         assertThat(UiMethod.none().handler()).isEmpty();

@@ -24,8 +24,7 @@ import picocli.CommandLine.Command;
         description = "Encrypts or decrypts as openssl enc does, with its flags and defaults.",
         customSynopsis = "examples/run enc [-CIPHER] [OPTION...]",
         footer = "%nExample: examples/run enc -aes-256-cbc -pbkdf2 -in notes.txt -out notes.enc",
-        separator = " ",
-        sortOptions = false)
+        separator = " ")
 final class Enc extends EncOptions implements Callable<Integer> {
     private static final int BUFFER_SIZE = 64 * 1024;
     private static final int MAX_PASSPHRASE_BYTES = 512;
@@ -44,7 +43,10 @@ final class Enc extends EncOptions implements Callable<Integer> {
             } else if (key != null) {
                 byte[] rawKey = key(format);
                 byte[] rawIv = iv(format);
-                run(in, source -> format.decryptWithKey(source, rawKey, rawIv), sink -> format.encryptWithKey(sink, rawKey, rawIv));
+                run(
+                        in,
+                        source -> format.decryptWithKey(source, rawKey, rawIv),
+                        sink -> format.encryptWithKey(sink, rawKey, rawIv));
             } else {
                 runWithPassphrase(in, format);
             }

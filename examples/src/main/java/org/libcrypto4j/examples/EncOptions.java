@@ -163,7 +163,8 @@ abstract class EncOptions {
     private EncFormat cipher() throws IOException {
         // A stray word may be a misplaced secret, so it stays out of the message.
         if (unmatched.stream().anyMatch(word -> !word.startsWith("-"))) {
-            throw new IllegalArgumentException("enc takes only the options of enc --help; name files with -in and -out");
+            throw new IllegalArgumentException(
+                    "enc takes only the options of enc --help; name files with -in and -out");
         }
         if (unmatched.size() > 1) {
             throw new IllegalArgumentException("Only one of " + unmatched + " can be the cipher; see enc --help");
