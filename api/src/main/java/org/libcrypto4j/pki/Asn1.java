@@ -9,6 +9,7 @@ import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_INFO;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_new;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_mem;
+import static org.libcrypto4j.bindings.crypto_h.CRYPTO_clear_free;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_free;
 import static org.libcrypto4j.bindings.pki_h.ASN1_STRFLGS_DUMP_ALL;
 import static org.libcrypto4j.bindings.pki_h.ASN1_STRFLGS_ESC_MSB;
@@ -45,7 +46,7 @@ final class Asn1 {
     static MemorySegment parse(
             Call call, byte[] der, MemorySegment empty, D2i d2i, Consumer<MemorySegment> free, String what)
             throws OpenSslException {
-        MemorySegment input = call.bytes(der);
+        MemorySegment input = call.secret(der);
         MemorySegment cursor = call.allocateFrom(ADDRESS, input);
         MemorySegment object = call.allocateFrom(ADDRESS, empty);
         boolean parsed = d2i.parse(object, cursor, der.length).address() != 0;
@@ -74,6 +75,15 @@ final class Asn1 {
     /** {@code OPENSSL_free}. */
     static void free(MemorySegment memory) {
         CRYPTO_free(memory, NULL, 0);
+    }
+
+    /** Copies memory that OpenSSL allocated, then wipes and frees it. */
+    static byte[] takeSecret(MemorySegment memory, long length) {
+        try {
+            return memory.reinterpret(length).toArray(JAVA_BYTE);
+        } finally {
+            CRYPTO_clear_free(memory, length, NULL, 0);
+        }
     }
 
     /** An {@code X509_NAME} as RFC 2253 text, with letters beyond ASCII left readable. */

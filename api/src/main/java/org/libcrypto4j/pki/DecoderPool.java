@@ -2,15 +2,14 @@ package org.libcrypto4j.pki;
 
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.libcrypto4j.bindings.pki_h.OSSL_DECODER_CTX_free;
 import static org.libcrypto4j.bindings.pki_h.OSSL_DECODER_CTX_new_for_pkey;
-import static org.libcrypto4j.bindings.pki_h.OSSL_DECODER_from_data;
 
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ConcurrentHashMap;
@@ -58,8 +57,7 @@ final class DecoderPool {
         }
 
         MemorySegment decode(Call call, byte[] der) {
-            MemorySegment data = call.allocateFrom(ADDRESS, call.secret(der));
-            OSSL_DECODER_from_data(decoder, data, call.allocateFrom(JAVA_LONG, der.length));
+            DecoderContext.feed(call, decoder, der);
             MemorySegment key = keyCell.get(ADDRESS, 0);
             keyCell.set(ADDRESS, 0, NULL);
             return key;
@@ -81,30 +79,41 @@ final class DecoderPool {
                 throw new OpenSslException(
                         "Expected an unencrypted key, but the data is of the kind " + form.label, List.of());
         };
-        String action = "decode the " + kind.selection.description() + " of type " + kind.keyType;
         try {
-            return decode(der, kind, action);
+            return decode(der, kind, kind);
         } catch (OpenSslException e) {
             if (form != Form.PRIVATE_KEY && form != Form.PUBLIC_KEY) {
                 throw e;
             }
             // A provider need not list the identifier among its names for the type.
-            return decode(der, new Kind(context, kind.structure, null, kind.selection), action);
+            return decode(der, new Kind(context, kind.structure, null, kind.selection), kind);
         }
+    }
+
+    /** The key types that have a decoder of their own waiting. */
+    static List<String> idleKeyTypes() {
+        return IDLE.entrySet().stream()
+                .filter(entry -> !entry.getValue().isEmpty())
+                .map(entry -> Objects.requireNonNullElse(entry.getKey().keyType, "any"))
+                .toList();
     }
 
     private static String algorithm(byte[] der, int field) {
         return Der.of(der).child(field).child(0).oid();
     }
 
-    private static Key decode(byte[] der, Kind kind, String action) throws OpenSslException {
+    private static Key decode(byte[] der, Kind kind, Kind wanted) throws OpenSslException {
         Queue<Pooled> idle = IDLE.get(kind);
         Pooled reused = idle == null ? null : idle.poll();
         try (Call call = Call.begin()) {
             Pooled pooled = reused != null ? reused : Pooled.create(call, kind);
             MemorySegment key = pooled.decode(call, der);
             call.defer(() -> release(kind, pooled, key.address() != 0));
-            return new Key(call.check(key, action), kind.selection, kind.context);
+            if (key.address() == 0) {
+                throw call.failure("decode the " + kind.selection.description() + " of type " + wanted.keyType
+                        + ", which is damaged or unknown to the providers");
+            }
+            return new Key(key, kind.selection, kind.context);
         }
     }
 

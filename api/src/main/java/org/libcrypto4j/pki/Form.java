@@ -62,8 +62,28 @@ enum Form {
         }
     }
 
-    boolean isPlainPrivateKey() {
-        return this == PRIVATE_KEY || this == RSA_PRIVATE_KEY || this == EC_PRIVATE_KEY || this == DSA_PRIVATE_KEY;
+    /** As {@link #ofWhole}, whatever follows the first element. */
+    static Optional<Form> ofFirst(byte[] bytes) {
+        try {
+            return of(Der.at(bytes, 0));
+        } catch (Der.MalformedException _) {
+            return Optional.empty();
+        }
+    }
+
+    boolean isParameters() {
+        return this == DH_PARAMETERS || this == DSA_PARAMETERS;
+    }
+
+    /** Whether OpenSSL reads this form under that label. */
+    boolean hasLabel(String other) {
+        return label.equals(other)
+                || switch (other) {
+                    case "X509 CERTIFICATE" -> this == CERTIFICATE;
+                    case "NEW CERTIFICATE REQUEST" -> this == REQUEST;
+                    case "CERTIFICATE", "PKCS #7 SIGNED DATA", "CMS" -> this == PKCS7;
+                    default -> false;
+                };
     }
 
     private static @Nullable Form ofSigned(String shape) {

@@ -219,7 +219,7 @@ public final class Key extends PkiObject {
      */
     @Override
     public byte[] toDer() throws OpenSslException {
-        return KeyEncoder.der().encode(this);
+        return KeyEncoder.der().encodePlain(this);
     }
 
     /**
@@ -230,7 +230,7 @@ public final class Key extends PkiObject {
      */
     @Override
     public byte[] toPem() throws OpenSslException {
-        return KeyEncoder.pem().encode(this);
+        return KeyEncoder.pem().encodePlain(this);
     }
 
     /**
@@ -267,6 +267,10 @@ public final class Key extends PkiObject {
                 : "Key[closed]";
     }
 
+    LibraryContext context() {
+        return context;
+    }
+
     Selection selection() {
         Resource.of(this).requireOpen();
         Selection known = selection;
@@ -290,6 +294,6 @@ public final class Key extends PkiObject {
     }
 
     private byte[] publicDer() throws OpenSslException {
-        return KeyEncoder.der().selection(Selection.PUBLIC_KEY).encode(this);
+        return KeyEncoder.der().selection(Selection.PUBLIC_KEY).encodePlain(this);
     }
 }

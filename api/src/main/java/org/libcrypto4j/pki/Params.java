@@ -1,13 +1,23 @@
 package org.libcrypto4j.pki;
 
+import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.libcrypto4j.bindings.crypto_h.OSSL_PARAM_INTEGER;
+import static org.libcrypto4j.bindings.crypto_h.OSSL_PARAM_OCTET_PTR;
 import static org.libcrypto4j.bindings.crypto_h.OSSL_PARAM_OCTET_STRING;
+import static org.libcrypto4j.bindings.crypto_h.OSSL_PARAM_REAL;
 import static org.libcrypto4j.bindings.crypto_h.OSSL_PARAM_UNMODIFIED;
+import static org.libcrypto4j.bindings.crypto_h.OSSL_PARAM_UNSIGNED_INTEGER;
+import static org.libcrypto4j.bindings.crypto_h.OSSL_PARAM_UTF8_PTR;
 import static org.libcrypto4j.bindings.crypto_h.OSSL_PARAM_UTF8_STRING;
 
 import java.lang.foreign.MemorySegment;
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -56,5 +66,39 @@ final class Params {
             members.put(CStrings.read(ossl_param_st.key(member)), member);
         }
         return members;
+    }
+
+    /** Copies a parameter's value into a {@code String}, a {@code BigInteger}, a {@code Double} or a {@code byte[]}. */
+    static Object value(MemorySegment parameter) {
+        int type = ossl_param_st.data_type(parameter);
+        MemorySegment data = ossl_param_st.data(parameter);
+        if (data.address() != 0 && (type == OSSL_PARAM_UTF8_PTR() || type == OSSL_PARAM_OCTET_PTR())) {
+            data = data.reinterpret(ADDRESS.byteSize()).get(ADDRESS, 0);
+        }
+        byte[] bytes = data.reinterpret(data.address() == 0 ? 0 : ossl_param_st.data_size(parameter))
+                .toArray(JAVA_BYTE);
+        if (type == OSSL_PARAM_UTF8_STRING() || type == OSSL_PARAM_UTF8_PTR()) {
+            return new String(bytes, UTF_8);
+        }
+        if (type == OSSL_PARAM_INTEGER() || type == OSSL_PARAM_UNSIGNED_INTEGER()) {
+            return integer(bytes, type == OSSL_PARAM_INTEGER());
+        }
+        if (type == OSSL_PARAM_REAL() && bytes.length == Double.BYTES) {
+            return ByteBuffer.wrap(bytes).order(ByteOrder.nativeOrder()).getDouble();
+        }
+        return bytes;
+    }
+
+    private static BigInteger integer(byte[] bytes, boolean signed) {
+        if (ByteOrder.nativeOrder().equals(ByteOrder.LITTLE_ENDIAN)) {
+            for (int low = 0, high = bytes.length - 1; low < high; low++, high--) {
+                byte b = bytes[low];
+                bytes[low] = bytes[high];
+                bytes[high] = b;
+            }
+        }
+        BigInteger value = signed && bytes.length > 0 ? new BigInteger(bytes) : new BigInteger(1, bytes);
+        Arrays.fill(bytes, (byte) 0);
+        return value;
     }
 }

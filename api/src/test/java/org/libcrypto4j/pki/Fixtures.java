@@ -4,10 +4,16 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.libcrypto4j.testing.Command;
 import org.libcrypto4j.testing.Samples;
+import org.libcrypto4j.ui.UiMethod;
+import org.libcrypto4j.ui.UiString;
 
 /** A root, an intermediate and a leaf with its key, request and a CRL, all made once by the {@code openssl} command. */
 final class Fixtures {
@@ -42,7 +48,7 @@ final class Fixtures {
         return Command.openssl((Object[]) arguments.split(" ")).in(DIRECTORY);
     }
 
-    /** The name of a PKCS#8 file with a key of this type. */
+    /** A PKCS#8 file with a key of this type. */
     static Path key(String algorithm) {
         return KEYS.computeIfAbsent(algorithm, _ -> {
             String how = switch (algorithm) {
@@ -51,6 +57,42 @@ final class Fixtures {
                 default -> "-algorithm " + algorithm;
             };
             return write(algorithm + ".key", Samples.text(openssl("genpkey " + how)));
+        });
+    }
+
+    /** Each object's DER in hex, to compare bundles by. Closes the bundle. */
+    static List<String> contents(Bundle bundle) throws IOException {
+        try (bundle) {
+            List<String> contents = new ArrayList<>();
+            for (PkiObject object : bundle.objects()) {
+                contents.add(HexFormat.of().formatHex(object.toDer()));
+            }
+            return contents;
+        }
+    }
+
+    /** The {@link #contents} of fixture files, one after another. */
+    static List<String> contentsOf(String... names) throws IOException {
+        List<String> contents = new ArrayList<>();
+        for (String name : names) {
+            contents.addAll(contents(Bundle.read(path(name))));
+        }
+        return contents;
+    }
+
+    static Bundle read(byte[] input, String passphrase) throws IOException {
+        try (UiMethod method = UiMethod.fixed(passphrase.toCharArray())) {
+            return Bundle.read(input, method);
+        }
+    }
+
+    /** A method that gives {@code passphrase}, and counts the questions. */
+    static UiMethod counting(AtomicInteger questions, String passphrase) {
+        return UiMethod.of("counting", string -> {
+            if (string instanceof UiString.Prompt prompt) {
+                questions.incrementAndGet();
+                prompt.answer(passphrase.toCharArray());
+            }
         });
     }
 

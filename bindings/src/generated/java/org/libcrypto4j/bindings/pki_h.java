@@ -22,15 +22,6 @@ public class pki_h extends c_types {
 
     static final SymbolLookup SYMBOL_LOOKUP = Libraries.crypto();
 
-    private static final int EVP_R_WRONG_FINAL_BLOCK_LENGTH = (int)109L;
-    /**
-     * {@snippet lang=c :
-     * #define EVP_R_WRONG_FINAL_BLOCK_LENGTH 109
-     * }
-     */
-    public static int EVP_R_WRONG_FINAL_BLOCK_LENGTH() {
-        return EVP_R_WRONG_FINAL_BLOCK_LENGTH;
-    }
     private static final int EVP_MAX_KEY_LENGTH = (int)64L;
     /**
      * {@snippet lang=c :
@@ -39,15 +30,6 @@ public class pki_h extends c_types {
      */
     public static int EVP_MAX_KEY_LENGTH() {
         return EVP_MAX_KEY_LENGTH;
-    }
-    private static final int EVP_MAX_BLOCK_LENGTH = (int)32L;
-    /**
-     * {@snippet lang=c :
-     * #define EVP_MAX_BLOCK_LENGTH 32
-     * }
-     */
-    public static int EVP_MAX_BLOCK_LENGTH() {
-        return EVP_MAX_BLOCK_LENGTH;
     }
     private static final int NID_pkcs7_data = (int)21L;
     /**
@@ -85,6 +67,15 @@ public class pki_h extends c_types {
     public static int X509_V_OK() {
         return X509_V_OK;
     }
+    private static final int PEM_R_BAD_DECRYPT = (int)101L;
+    /**
+     * {@snippet lang=c :
+     * #define PEM_R_BAD_DECRYPT 101
+     * }
+     */
+    public static int PEM_R_BAD_DECRYPT() {
+        return PEM_R_BAD_DECRYPT;
+    }
     private static final int PEM_R_NO_START_LINE = (int)108L;
     /**
      * {@snippet lang=c :
@@ -94,15 +85,6 @@ public class pki_h extends c_types {
     public static int PEM_R_NO_START_LINE() {
         return PEM_R_NO_START_LINE;
     }
-    private static final int PEM_BUFSIZE = (int)1024L;
-    /**
-     * {@snippet lang=c :
-     * #define PEM_BUFSIZE 1024
-     * }
-     */
-    public static int PEM_BUFSIZE() {
-        return PEM_BUFSIZE;
-    }
     private static final int PKCS12_R_PKCS12_CIPHERFINAL_ERROR = (int)116L;
     /**
      * {@snippet lang=c :
@@ -111,15 +93,6 @@ public class pki_h extends c_types {
      */
     public static int PKCS12_R_PKCS12_CIPHERFINAL_ERROR() {
         return PKCS12_R_PKCS12_CIPHERFINAL_ERROR;
-    }
-    private static final int OSSL_STORE_INFO_NAME = (int)1L;
-    /**
-     * {@snippet lang=c :
-     * #define OSSL_STORE_INFO_NAME 1
-     * }
-     */
-    public static int OSSL_STORE_INFO_NAME() {
-        return OSSL_STORE_INFO_NAME;
     }
     private static final int OSSL_STORE_INFO_PUBKEY = (int)3L;
     /**
@@ -2289,66 +2262,6 @@ public class pki_h extends c_types {
         }
     }
 
-    private static class OSSL_ENCODER_CTX_get_num_encoders {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            pki_h.C_INT,
-            pki_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OSSL_ENCODER_CTX_get_num_encoders");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * int OSSL_ENCODER_CTX_get_num_encoders(OSSL_ENCODER_CTX *ctx)
-     * }
-     */
-    public static FunctionDescriptor OSSL_ENCODER_CTX_get_num_encoders$descriptor() {
-        return OSSL_ENCODER_CTX_get_num_encoders.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * int OSSL_ENCODER_CTX_get_num_encoders(OSSL_ENCODER_CTX *ctx)
-     * }
-     */
-    public static MethodHandle OSSL_ENCODER_CTX_get_num_encoders$handle() {
-        return OSSL_ENCODER_CTX_get_num_encoders.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * int OSSL_ENCODER_CTX_get_num_encoders(OSSL_ENCODER_CTX *ctx)
-     * }
-     */
-    public static MemorySegment OSSL_ENCODER_CTX_get_num_encoders$address() {
-        return OSSL_ENCODER_CTX_get_num_encoders.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * int OSSL_ENCODER_CTX_get_num_encoders(OSSL_ENCODER_CTX *ctx)
-     * }
-     */
-    public static int OSSL_ENCODER_CTX_get_num_encoders(MemorySegment ctx) {
-        var mh$ = OSSL_ENCODER_CTX_get_num_encoders.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("OSSL_ENCODER_CTX_get_num_encoders", ctx);
-            }
-            return (int)mh$.invokeExact(ctx);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
     private static class OSSL_ENCODER_to_bio {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             pki_h.C_INT,
@@ -3254,73 +3167,6 @@ public class pki_h extends c_types {
                 traceDowncall("EVP_PKEY_eq", a, b);
             }
             return (int)mh$.invokeExact(a, b);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
-    private static class EVP_PBE_CipherInit_ex {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            pki_h.C_INT,
-            pki_h.C_POINTER,
-            pki_h.C_POINTER,
-            pki_h.C_INT,
-            pki_h.C_POINTER,
-            pki_h.C_POINTER,
-            pki_h.C_INT,
-            pki_h.C_POINTER,
-            pki_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_PBE_CipherInit_ex");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * int EVP_PBE_CipherInit_ex(ASN1_OBJECT *pbe_obj, const char *pass, int passlen, ASN1_TYPE *param, EVP_CIPHER_CTX *ctx, int en_de, OSSL_LIB_CTX *libctx, const char *propq)
-     * }
-     */
-    public static FunctionDescriptor EVP_PBE_CipherInit_ex$descriptor() {
-        return EVP_PBE_CipherInit_ex.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * int EVP_PBE_CipherInit_ex(ASN1_OBJECT *pbe_obj, const char *pass, int passlen, ASN1_TYPE *param, EVP_CIPHER_CTX *ctx, int en_de, OSSL_LIB_CTX *libctx, const char *propq)
-     * }
-     */
-    public static MethodHandle EVP_PBE_CipherInit_ex$handle() {
-        return EVP_PBE_CipherInit_ex.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * int EVP_PBE_CipherInit_ex(ASN1_OBJECT *pbe_obj, const char *pass, int passlen, ASN1_TYPE *param, EVP_CIPHER_CTX *ctx, int en_de, OSSL_LIB_CTX *libctx, const char *propq)
-     * }
-     */
-    public static MemorySegment EVP_PBE_CipherInit_ex$address() {
-        return EVP_PBE_CipherInit_ex.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * int EVP_PBE_CipherInit_ex(ASN1_OBJECT *pbe_obj, const char *pass, int passlen, ASN1_TYPE *param, EVP_CIPHER_CTX *ctx, int en_de, OSSL_LIB_CTX *libctx, const char *propq)
-     * }
-     */
-    public static int EVP_PBE_CipherInit_ex(MemorySegment pbe_obj, MemorySegment pass, int passlen, MemorySegment param, MemorySegment ctx, int en_de, MemorySegment libctx, MemorySegment propq) {
-        var mh$ = EVP_PBE_CipherInit_ex.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("EVP_PBE_CipherInit_ex", pbe_obj, pass, passlen, param, ctx, en_de, libctx, propq);
-            }
-            return (int)mh$.invokeExact(pbe_obj, pass, passlen, param, ctx, en_de, libctx, propq);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -6730,66 +6576,6 @@ public class pki_h extends c_types {
         try {
             if (TRACE_DOWNCALLS) {
                 traceDowncall("OSSL_STORE_INFO_get0_NAME", info);
-            }
-            return (MemorySegment)mh$.invokeExact(info);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
-    private static class OSSL_STORE_INFO_get1_PARAMS {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            pki_h.C_POINTER,
-            pki_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OSSL_STORE_INFO_get1_PARAMS");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * EVP_PKEY *OSSL_STORE_INFO_get1_PARAMS(const OSSL_STORE_INFO *info)
-     * }
-     */
-    public static FunctionDescriptor OSSL_STORE_INFO_get1_PARAMS$descriptor() {
-        return OSSL_STORE_INFO_get1_PARAMS.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * EVP_PKEY *OSSL_STORE_INFO_get1_PARAMS(const OSSL_STORE_INFO *info)
-     * }
-     */
-    public static MethodHandle OSSL_STORE_INFO_get1_PARAMS$handle() {
-        return OSSL_STORE_INFO_get1_PARAMS.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * EVP_PKEY *OSSL_STORE_INFO_get1_PARAMS(const OSSL_STORE_INFO *info)
-     * }
-     */
-    public static MemorySegment OSSL_STORE_INFO_get1_PARAMS$address() {
-        return OSSL_STORE_INFO_get1_PARAMS.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * EVP_PKEY *OSSL_STORE_INFO_get1_PARAMS(const OSSL_STORE_INFO *info)
-     * }
-     */
-    public static MemorySegment OSSL_STORE_INFO_get1_PARAMS(MemorySegment info) {
-        var mh$ = OSSL_STORE_INFO_get1_PARAMS.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("OSSL_STORE_INFO_get1_PARAMS", info);
             }
             return (MemorySegment)mh$.invokeExact(info);
         } catch (Error | RuntimeException ex) {

@@ -1,0 +1,183 @@
+package org.libcrypto4j.pki;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.LibraryContext;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.ui.UiMethod;
+
+/**
+ * Reads key and certificate files with settings that the shortcuts of {@link Bundle} lack.
+ *
+ * {@snippet :
+ * try (Bundle bundle = Bundle.reader().passphrase(UiMethod.console()).limit(1 << 20).read(bio)) {
+ *     List<Certificate> chain = bundle.chain();
+ * }
+ * }
+ *
+ * <p>Reading gives all of the input or throws: a {@link PkiFormatException} if it is damaged, too large or of another
+ * kind, and a {@link PassphraseException} if it stays locked. A reader holds only settings and needs no closing. Once
+ * set up, it may be shared between threads.
+ */
+public final class BundleReader {
+    private @Nullable UiMethod passphrase;
+    private LibraryContext context = LibraryContext.system();
+    private int limit = Input.DEFAULT_LIMIT;
+    private boolean strict;
+
+    BundleReader() {}
+
+    /**
+     * Sets where the passphrase comes from. It is asked at most once a load, and only if something is encrypted.
+     * Without one, encrypted input throws {@link PassphraseException.Missing}; nothing prompts on the terminal.
+     *
+     * @param method the source, which stays yours to close
+     * @return this reader
+     */
+    public BundleReader passphrase(UiMethod method) {
+        passphrase = Objects.requireNonNull(method);
+        return this;
+    }
+
+    /**
+     * Sets where algorithms are fetched. The default is {@link LibraryContext#system()}.
+     *
+     * @param context the providers and the property query
+     * @return this reader
+     */
+    public BundleReader context(LibraryContext context) {
+        this.context = Objects.requireNonNull(context);
+        return this;
+    }
+
+    /**
+     * Sets the size beyond which input is refused. The default is 256 MiB.
+     *
+     * @param bytes a positive number
+     * @return this reader
+     */
+    public BundleReader limit(int bytes) {
+        limit = Input.checkLimit(bytes);
+        return this;
+    }
+
+    /**
+     * Accepts only what OpenSSL does: blocks are found by {@code PEM_read_bio} in the text as it is, labels must fit
+     * their content, and the legacy provider is not tried. Like OpenSSL, this skips a block whose BEGIN line it does
+     * not recognise.
+     *
+     * @return this reader
+     */
+    public BundleReader strict() {
+        strict = true;
+        return this;
+    }
+
+    /**
+     * Reads the certificates, requests, CRLs and keys in a file.
+     *
+     * @param file the file, which may be a pipe
+     * @return a bundle of at least one object, which the caller closes
+     * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
+     */
+    public Bundle read(Path file) throws IOException {
+        return Input.parse(file, limit, bytes -> load(bytes, file.toString()));
+    }
+
+    /**
+     * Reads the certificates, requests, CRLs and keys in an array.
+     *
+     * @param bytes the input, which is neither changed nor kept
+     * @return a bundle of at least one object, which the caller closes
+     * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
+     */
+    public Bundle read(byte[] bytes) throws IOException {
+        return load(Input.within(bytes, limit), Input.UNNAMED);
+    }
+
+    /**
+     * Reads the certificates, requests, CRLs and keys in a stream.
+     *
+     * @param in the stream, which is read to its end and left open
+     * @return a bundle of at least one object, which the caller closes
+     * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
+     */
+    public Bundle read(InputStream in) throws IOException {
+        return Input.parse(in, limit, Input.UNNAMED, bytes -> load(bytes, Input.UNNAMED));
+    }
+
+    /**
+     * Reads the certificates, requests, CRLs and keys in a BIO.
+     *
+     * @param source any BIO or chain, which is read to its end and left open
+     * @return a bundle of at least one object, which the caller closes
+     * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
+     */
+    public Bundle read(Bio source) throws IOException {
+        return read(source.inputStream());
+    }
+
+    /**
+     * Reads the PEM blocks, of any label, in a file.
+     *
+     * @param file the file, which may be a pipe
+     * @return at least one block, in order
+     * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
+     */
+    public List<PemBlock> readBlocks(Path file) throws IOException {
+        return Input.parse(file, limit, bytes -> blocks(bytes, file.toString()));
+    }
+
+    /**
+     * Reads the PEM blocks, of any label, in an array.
+     *
+     * @param bytes the input, which is neither changed nor kept
+     * @return at least one block, in order
+     * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
+     */
+    public List<PemBlock> readBlocks(byte[] bytes) throws IOException {
+        return blocks(Input.within(bytes, limit), Input.UNNAMED);
+    }
+
+    /**
+     * Reads the PEM blocks, of any label, in a stream.
+     *
+     * @param in the stream, which is read to its end and left open
+     * @return at least one block, in order
+     * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
+     */
+    public List<PemBlock> readBlocks(InputStream in) throws IOException {
+        return Input.parse(in, limit, Input.UNNAMED, bytes -> blocks(bytes, Input.UNNAMED));
+    }
+
+    /**
+     * Reads the PEM blocks, of any label, in a BIO.
+     *
+     * @param source any BIO or chain, which is read to its end and left open
+     * @return at least one block, in order
+     * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
+     */
+    public List<PemBlock> readBlocks(Bio source) throws IOException {
+        return readBlocks(source.inputStream());
+    }
+
+    private Bundle load(byte[] bytes, String source) throws IOException {
+        try (Passphrase secret = new Passphrase(passphrase, source)) {
+            return new Loader(source, context, strict, secret).load(bytes);
+        }
+    }
+
+    private List<PemBlock> blocks(byte[] bytes, String source) throws OpenSslException {
+        List<PemBlock> blocks = Loader.blocks(bytes, source, strict);
+        if (blocks.isEmpty()) {
+            throw new PkiFormatException(
+                    source, Form.ofFirst(bytes).isPresent() ? "it is DER, not PEM" : ForeignFormats.describe(bytes));
+        }
+        return List.copyOf(blocks);
+    }
+}

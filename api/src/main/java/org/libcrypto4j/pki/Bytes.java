@@ -1,0 +1,76 @@
+package org.libcrypto4j.pki;
+
+import java.io.IOException;
+import java.util.Arrays;
+import org.libcrypto4j.bio.Bio;
+
+/** Text that is kept as bytes, so that it can be wiped. Each char of a pattern stands for one byte. */
+final class Bytes {
+    private Bytes() {}
+
+    static boolean startsWith(byte[] text, int offset, String pattern) {
+        if (offset < 0 || pattern.length() > text.length - offset) {
+            return false;
+        }
+        for (int i = 0; i < pattern.length(); i++) {
+            if (text[offset + i] != (byte) pattern.charAt(i)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** The first offset of {@code pattern} in the range, or -1. */
+    static int indexOf(byte[] text, int from, int to, String pattern) {
+        byte first = (byte) pattern.charAt(0);
+        for (int i = from; i <= to - pattern.length(); i++) {
+            if (text[i] == first && startsWith(text, i, pattern)) {
+                return i;
+            }
+        }
+        return -1;
+    }
+
+    static boolean containsAny(byte[] text, String... patterns) {
+        return Arrays.stream(patterns).anyMatch(pattern -> indexOf(text, 0, text.length, pattern) >= 0);
+    }
+
+    static int countLineEnds(byte[] text, int from, int to) {
+        int count = 0;
+        for (int i = from; i < to; i++) {
+            count += text[i] == '\n' ? 1 : 0;
+        }
+        return count;
+    }
+
+    static boolean isSpace(int b) {
+        return b == ' ' || (b >= '\t' && b <= '\r');
+    }
+
+    /** The first offset in the range that is not white space, or {@code to}. */
+    static int skipSpace(byte[] text, int from, int to) {
+        int position = from;
+        while (position < to && isSpace(text[position])) {
+            position++;
+        }
+        return position;
+    }
+
+    static void writeAndWipe(byte[] secret, Bio sink) throws IOException {
+        try {
+            sink.outputStream().write(secret);
+        } finally {
+            Arrays.fill(secret, (byte) 0);
+        }
+    }
+
+    /** The first {@code length} bytes. If that takes a copy, {@code buffer} is wiped. */
+    static byte[] shrink(byte[] buffer, int length) {
+        if (length == buffer.length) {
+            return buffer;
+        }
+        byte[] exact = Arrays.copyOf(buffer, length);
+        Arrays.fill(buffer, (byte) 0);
+        return exact;
+    }
+}

@@ -1,0 +1,329 @@
+package org.libcrypto4j.pki;
+
+import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_PEM;
+import static org.libcrypto4j.bindings.pki_h.PEM_R_BAD_DECRYPT;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.libcrypto4j.LibraryContext;
+import org.libcrypto4j.OpenSslError;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bindings.pki_h;
+
+/** One reading of one input into a {@link Bundle}: finds the format, opens the containers and decodes what is inside. */
+final class Loader {
+    private static final String SIGNED_DATA = "1.2.840.113549.1.7.2";
+    private static final String PVK_MAGIC = "\u001e\u00f1\u00b5\u00b0";
+    private static final List<String> BLOB_MAGICS = List.of("RSA1", "RSA2", "DSS1", "DSS2");
+    private static final int BLOB_MAGIC_OFFSET = 8;
+    private static final byte LONGEST_LENGTH = (byte) 0x84;
+    private static final byte DOS_END_OF_FILE = 0x1a;
+
+    /** A block with one of these in its label must load; any other is set aside, unless its content is known. */
+    private static final List<String> LABEL_WORDS = List.of("KEY", "CERTIFICATE", "CRL", "PKCS", "CMS");
+
+    private final String source;
+    private final LibraryContext context;
+    private final boolean strict;
+    private final Passphrase passphrase;
+    private final Decryption decryption;
+    private final List<PkiObject> objects = new ArrayList<>(2);
+    private final List<PemBlock> otherBlocks = new ArrayList<>(0);
+
+    Loader(String source, LibraryContext context, boolean strict, Passphrase passphrase) {
+        this.source = source;
+        this.context = context;
+        this.strict = strict;
+        this.passphrase = passphrase;
+        decryption = new Decryption(context, !strict);
+    }
+
+    Bundle load(byte[] input) throws IOException {
+        try {
+            read(input, !strict);
+            if (objects.isEmpty()) {
+                String only = otherBlocks.isEmpty()
+                        ? ""
+                        : ", only " + PemBlock.describe(otherBlocks.getFirst().label());
+                throw new PkiFormatException(source, "it holds no certificate, request, CRL or key" + only);
+            }
+            return new Bundle(source, objects, otherBlocks);
+        } catch (Throwable t) {
+            objects.forEach(PkiObject::close);
+            otherBlocks.forEach(PemBlock::wipe);
+            throw t;
+        }
+    }
+
+    /**
+     * Explains why a decoder failed on {@code input}. It cannot itself tell a wrong passphrase that passed the padding
+     * check from a key of another type, but a loader can.
+     */
+    static OpenSslException explain(
+            OpenSslException failure, byte[] input, LibraryContext context, Passphrase passphrase) {
+        if (passphrase.uses() == 0 || failure instanceof PassphraseException) {
+            return failure;
+        }
+        try (Bundle _ = new Loader(Input.UNNAMED, context, false, passphrase).load(input)) {
+            return failure;
+        } catch (IOException e) {
+            return e instanceof PassphraseException.Wrong wrong ? wrong : failure;
+        }
+    }
+
+    /** The PEM blocks of a text, which may be none. */
+    static List<PemBlock> blocks(byte[] input, String source, boolean strict) throws OpenSslException {
+        byte[] text = strict ? input : TextCleanup.clean(input);
+        try {
+            return strict ? StrictPem.scan(text, source) : PemScanner.scan(text, source);
+        } catch (PkiFormatException e) {
+            throw ForeignFormats.describeArmour(text)
+                    .map(what -> new PkiFormatException(source, what))
+                    .orElse(e);
+        } finally {
+            wipeCopy(text, input);
+        }
+    }
+
+    private void read(byte[] input, boolean mayBeBase64) throws IOException {
+        Optional<String> microsoftType = microsoftType(input);
+        if (isDer(input) || microsoftType.isPresent()) {
+            try {
+                if (microsoftType.isPresent()) {
+                    readMicrosoftKey(input, microsoftType.get());
+                } else {
+                    readDerSequence(input);
+                }
+            } catch (OpenSslException | Der.MalformedException e) {
+                throw locate(e, 0, "");
+            }
+            return;
+        }
+        List<PemBlock> blocks = blocks(input, source, strict);
+        if (blocks.isEmpty() && !(mayBeBase64 && readBareBase64(input))) {
+            throw new PkiFormatException(source, ForeignFormats.describe(input));
+        }
+        try {
+            for (PemBlock block : blocks) {
+                try {
+                    readBlock(block);
+                } catch (OpenSslException | Der.MalformedException e) {
+                    throw locate(e, block.line(), "in " + PemBlock.describe(block.label()) + ", ");
+                }
+            }
+        } finally {
+            blocks.forEach(PemBlock::wipe);
+        }
+    }
+
+    private OpenSslException locate(Exception failure, int line, String where) {
+        OpenSslException cause = failure instanceof Der.MalformedException e ? e.checked() : (OpenSslException) failure;
+        if (cause instanceof PassphraseException || cause instanceof PkiFormatException) {
+            return cause;
+        }
+        String problem = String.valueOf(cause.getMessage());
+        PkiFormatException located = new PkiFormatException(
+                source, line, where + Character.toLowerCase(problem.charAt(0)) + problem.substring(1), cause.errors());
+        Arrays.stream(cause.getSuppressed()).forEach(located::addSuppressed);
+        return located;
+    }
+
+    /** Text may start with the digit 0, which is also a SEQUENCE's tag, but not with a long length after it. */
+    private static boolean isDer(byte[] input) {
+        if (input.length < 2 || input[0] != Der.SEQUENCE) {
+            return false;
+        }
+        return input[1] <= LONGEST_LENGTH || Form.ofFirst(input).isPresent();
+    }
+
+    /** The body of a block without its BEGIN and END lines, or a whole file as a Kubernetes secret holds it. */
+    private boolean readBareBase64(byte[] input) throws IOException {
+        byte[] text = TextCleanup.clean(input);
+        byte[] decoded;
+        try {
+            decoded = Base64Text.decode(text, 0, text.length);
+        } catch (Base64Text.InvalidException _) {
+            return false;
+        } finally {
+            wipeCopy(text, input);
+        }
+        try {
+            boolean isKnown = isDer(decoded) || Bytes.containsAny(decoded, "-----BEGIN");
+            if (isKnown) {
+                read(decoded, false);
+            }
+            return isKnown;
+        } finally {
+            Arrays.fill(decoded, (byte) 0);
+        }
+    }
+
+    private void readBlock(PemBlock block) throws IOException {
+        String label = PemBlock.squeeze(block.label());
+        byte[] content = block.sharedContent();
+        Optional<String> foreign = ForeignFormats.describeLabel(label);
+        Optional<String> dekInfo = block.header(PemHeaders.DEK_INFO);
+        if (foreign.isPresent()) {
+            throw new PkiFormatException(source, block.line(), foreign.get(), List.of());
+        } else if (isOther(label, content)) {
+            otherBlocks.add(new PemBlock(block.label(), block.headers(), content.clone(), block.line()));
+        } else if (strict && label.endsWith("KEY")) {
+            readKeyStrictly(block);
+        } else if (dekInfo.isPresent() || label.startsWith(RsaPss.LABEL_PREFIX)) {
+            byte[] plain = dekInfo.isEmpty()
+                    ? content.clone()
+                    : decryption
+                            .decryptTraditional(dekInfo.get(), content, passphrase)
+                            .orElseThrow(passphrase::wrong);
+            byte[] typed = label.startsWith(RsaPss.LABEL_PREFIX) ? RsaPss.withType(plain) : plain;
+            wipeCopy(plain, typed);
+            readAndWipe(typed);
+        } else if (label.equals("TRUSTEDCERTIFICATE")) {
+            objects.add(Certificate.parse(content, context, pki_h::d2i_X509_AUX));
+        } else if (strict) {
+            Der element = Der.at(content, 0);
+            if (!formOf(element).hasLabel(block.label())) {
+                throw new OpenSslException("The content is not what the label says", List.of());
+            }
+            readElement(element);
+        } else {
+            readDerSequence(content);
+        }
+    }
+
+    private boolean isOther(String label, byte[] content) {
+        if (label.endsWith("PARAMETERS") || label.equals("ATTRIBUTECERTIFICATE")) {
+            return true;
+        }
+        for (String word : LABEL_WORDS) {
+            if (label.contains(word)) {
+                return false;
+            }
+        }
+        return strict
+                || Form.ofWhole(content).filter(form -> !form.isParameters()).isEmpty();
+    }
+
+    /** OpenSSL's decoders have their own rules for which label may hold what. */
+    private void readKeyStrictly(PemBlock block) throws IOException {
+        byte[] pem = block.toPem();
+        try {
+            objects.add(KeyDecoder.create().inputType("PEM").context(context).decode(pem, passphrase));
+        } finally {
+            Arrays.fill(pem, (byte) 0);
+        }
+    }
+
+    /** One element, or several joined by {@code cat}. */
+    private void readDerSequence(byte[] der) throws IOException {
+        int offset = 0;
+        do {
+            Der element = Der.at(der, offset);
+            readElement(element);
+            offset = element.end();
+            while (offset < der.length && isFiller(der[offset])) {
+                offset++;
+            }
+        } while (offset < der.length && (!strict || der[offset] == Der.SEQUENCE));
+    }
+
+    private static boolean isFiller(byte b) {
+        return b == 0 || b == DOS_END_OF_FILE || Bytes.isSpace(b);
+    }
+
+    private void readElement(Der element) throws IOException {
+        Form form = formOf(element);
+        switch (form) {
+            case ENCRYPTED_PRIVATE_KEY ->
+                readAndWipe(decryption
+                        .decrypt(element.child(0), element.child(1).content(), passphrase.bytes())
+                        .orElseThrow(passphrase::wrong));
+            case PKCS7 -> readPkcs7(element);
+            case PKCS12 -> new Pkcs12(decryption, passphrase, this::readAndWipe).read(element);
+            case DH_PARAMETERS, DSA_PARAMETERS ->
+                otherBlocks.add(new PemBlock(form.label, List.of(), element.encoded(), 0));
+            default -> readObject(element);
+        }
+    }
+
+    private void readAndWipe(byte[] der) throws OpenSslException {
+        try {
+            readObject(Der.of(der));
+        } finally {
+            Arrays.fill(der, (byte) 0);
+        }
+    }
+
+    /** Never a container, so that nothing can nest without end. */
+    private void readObject(Der element) throws OpenSslException {
+        Form form = formOf(element);
+        byte[] der = element.encoded();
+        try {
+            objects.add(
+                    switch (form) {
+                        case CERTIFICATE -> Certificate.fromDer(der, context);
+                        case REQUEST -> CertificateRequest.fromDer(der, context);
+                        case CRL -> Crl.fromDer(der, context);
+                        default -> DecoderPool.decode(der, form, context);
+                    });
+        } finally {
+            Arrays.fill(der, (byte) 0);
+        }
+    }
+
+    private static Form formOf(Der element) throws OpenSslException {
+        return Form.of(element)
+                .orElseThrow(() -> new OpenSslException(
+                        "The DER data is damaged, or is no certificate, request, CRL, key, PKCS#7 or PKCS#12",
+                        List.of()));
+    }
+
+    private void readPkcs7(Der info) throws OpenSslException {
+        if (!info.child(0).oid().equals(SIGNED_DATA)) {
+            throw new OpenSslException("It is a PKCS#7 message of a type that carries no certificates", List.of());
+        }
+        for (Der field : info.child(1).child(0).children()) {
+            if (field.tag() == Der.CONTEXT_0 || field.tag() == Der.CONTEXT_1) {
+                for (Der member : field.children()) {
+                    readObject(member);
+                }
+            }
+        }
+    }
+
+    private static Optional<String> microsoftType(byte[] input) {
+        if (Bytes.startsWith(input, 0, PVK_MAGIC)) {
+            return Optional.of("PVK");
+        }
+        boolean isBlob = (Bytes.startsWith(input, 0, "\6\2") || Bytes.startsWith(input, 0, "\7\2"))
+                && BLOB_MAGICS.stream().anyMatch(magic -> Bytes.startsWith(input, BLOB_MAGIC_OFFSET, magic));
+        return isBlob ? Optional.of("MSBLOB") : Optional.empty();
+    }
+
+    private void readMicrosoftKey(byte[] input, String type) throws IOException {
+        // The decoder hides which algorithm it missed. PVK's only cipher is RC4.
+        Predicate<List<OpenSslError>> lacksRc4 = errors -> passphrase.uses() > 0 && !errors.isEmpty();
+        try (Key key = decryption.withLegacyIfNeeded(where -> decodeMicrosoftKey(input, type, where), lacksRc4)) {
+            readAndWipe(key.toDer());
+        }
+    }
+
+    private Key decodeMicrosoftKey(byte[] input, String type, LibraryContext where) throws IOException {
+        try {
+            return KeyDecoder.create().inputType(type).context(where).run(input, passphrase);
+        } catch (OpenSslException e) {
+            throw Errors.has(e.errors(), ERR_LIB_PEM(), PEM_R_BAD_DECRYPT()) ? passphrase.wrong() : e;
+        }
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Only the same array is no copy.
+    private static void wipeCopy(byte[] copy, byte[] original) {
+        if (copy != original) {
+            Arrays.fill(copy, (byte) 0);
+        }
+    }
+}

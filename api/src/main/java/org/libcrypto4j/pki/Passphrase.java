@@ -1,0 +1,130 @@
+package org.libcrypto4j.pki;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static org.libcrypto4j.bindings.pki_h.OSSL_DECODER_CTX_set_passphrase_cb;
+import static org.libcrypto4j.bindings.pki_h.UI_UTIL_wrap_read_pem_callback;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandles;
+import java.util.Arrays;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bindings.OSSL_PASSPHRASE_CALLBACK;
+import org.libcrypto4j.bindings.pem_password_cb;
+import org.libcrypto4j.internal.CStrings;
+import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.HandleTable;
+import org.libcrypto4j.internal.Upcall;
+import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.ui.UiMethod;
+
+/** The passphrase of one load: asked for when first needed, at most once, and wiped on close. */
+final class Passphrase implements AutoCloseable {
+    private final @Nullable UiMethod method;
+    private final String object;
+    private byte @Nullable [] bytes;
+    private boolean asked;
+    private int uses;
+
+    Passphrase(@Nullable UiMethod method, String object) {
+        this.method = method;
+        this.object = object;
+    }
+
+    /** As UTF-8, in an array that stays this object's. */
+    byte[] bytes() throws IOException {
+        uses++;
+        if (bytes == null) {
+            asked = true;
+            if (method == null) {
+                throw new PassphraseException.Missing(object);
+            }
+            bytes = encode(method.askPassphrase(object), object);
+        }
+        return bytes;
+    }
+
+    /** Wipes the answer; the caller wipes the result. */
+    static byte[] encode(Optional<char[]> answer, String object) throws PassphraseException {
+        char[] chars = answer.orElseThrow(() -> new PassphraseException.Cancelled(object));
+        try {
+            return CStrings.encodeSecret(chars);
+        } finally {
+            Arrays.fill(chars, '\0');
+        }
+    }
+
+    /** How often it was needed so far. */
+    int uses() {
+        return uses;
+    }
+
+    PassphraseException wrong() {
+        return new PassphraseException.Wrong(object);
+    }
+
+    /** Makes an {@code OSSL_DECODER_CTX} ask here until the call ends. */
+    void serve(Call call, MemorySegment decoder) throws OpenSslException {
+        call.check(
+                OSSL_DECODER_CTX_set_passphrase_cb(decoder, Callbacks.DECODER, call.register(this)),
+                "set the passphrase callback");
+    }
+
+    /** A {@code UI_METHOD} that asks the passphrase whose {@link HandleTable} key is the UI's user data. */
+    static MemorySegment uiMethod() {
+        return Callbacks.UI_METHOD;
+    }
+
+    @Override
+    public void close() {
+        if (bytes != null) {
+            Arrays.fill(bytes, (byte) 0);
+        }
+    }
+
+    /** Gives the length, or -1 if asking has already failed: OpenSSL asks again for each decoder that it tries. */
+    private int copyTo(MemorySegment buffer, long size) throws IOException {
+        if (asked && bytes == null) {
+            return -1;
+        }
+        byte[] secret = bytes();
+        if (secret.length > size) {
+            throw new IOException("The passphrase is longer than the " + size + " bytes that OpenSSL has room for");
+        }
+        MemorySegment.copy(secret, 0, buffer.reinterpret(size), JAVA_BYTE, 0, secret.length);
+        return secret.length;
+    }
+
+    private static final class Callbacks {
+        static final MemorySegment DECODER =
+                Upcalls.stub(MethodHandles.lookup(), "forDecoder", OSSL_PASSPHRASE_CALLBACK.descriptor(), 0);
+        static final MemorySegment UI_METHOD =
+                wrap(Upcalls.stub(MethodHandles.lookup(), "forPem", pem_password_cb.descriptor(), -1));
+
+        private static MemorySegment wrap(MemorySegment callback) {
+            try (Call call = Call.begin()) {
+                return call.require(UI_UTIL_wrap_read_pem_callback(callback, 0), "create a UI method");
+            }
+        }
+
+        @Upcall
+        static int forDecoder(
+                MemorySegment buffer, long size, MemorySegment lengthCell, MemorySegment unusedInfo, MemorySegment key)
+                throws IOException {
+            int length = HandleTable.get(key, Passphrase.class).copyTo(buffer, size);
+            if (length < 0) {
+                return 0;
+            }
+            lengthCell.reinterpret(JAVA_LONG.byteSize()).set(JAVA_LONG, 0, length);
+            return 1;
+        }
+
+        @Upcall
+        static int forPem(MemorySegment buffer, int size, int unusedIsNew, MemorySegment key) throws IOException {
+            return HandleTable.get(key, Passphrase.class).copyTo(buffer, size);
+        }
+    }
+}

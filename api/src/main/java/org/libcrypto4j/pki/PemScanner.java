@@ -1,0 +1,211 @@
+package org.libcrypto4j.pki;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the PEM blocks in text that {@link TextCleanup} has been over, in time linear in its length. Text outside
+ * the blocks is skipped, but anything that looks like a part of a block must belong to a whole one.
+ */
+final class PemScanner {
+    private static final String BEGIN = "BEGIN";
+    private static final String END = "END";
+    private static final String DASHES = "---";
+    private static final String FULL_BEGIN = "-----BEGIN";
+
+    /** No word of a sentence is this long, and the first line of a block is. */
+    private static final int DATA_RUN = 20;
+
+    /** How far apart a sentence mentions a BEGIN line and an END line. */
+    private static final int SENTENCE = 200;
+
+    private record Marker(String label, int end) {}
+
+    private final byte[] text;
+    private final String source;
+    private final List<PemBlock> blocks = new ArrayList<>(2);
+    private int position;
+    private int line = 1;
+
+    private boolean lineIsBlank = true;
+    private boolean lineIsComment;
+    private boolean lineHasWords;
+    private int commentedBeginLine;
+    private int sentenceEnd;
+
+    private PemScanner(byte[] text, String source) {
+        this.text = text;
+        this.source = source;
+    }
+
+    static List<PemBlock> scan(byte[] text, String source) throws PkiFormatException {
+        PemScanner scanner = new PemScanner(text, source);
+        try {
+            scanner.run();
+            return scanner.blocks;
+        } catch (PkiFormatException e) {
+            scanner.blocks.forEach(PemBlock::wipe);
+            throw e;
+        }
+    }
+
+    private void run() throws PkiFormatException {
+        while (position < text.length) {
+            if (isMarker(position, BEGIN)) {
+                begin();
+            } else if (isMarker(position, END)) {
+                strayEnd();
+            } else {
+                advance();
+            }
+        }
+        refuseCutBeginLine();
+    }
+
+    private boolean isMarker(int offset, String word) {
+        return Bytes.startsWith(text, offset, word) && Bytes.startsWith(text, offset - DASHES.length(), DASHES);
+    }
+
+    private void advance() {
+        byte b = text[position++];
+        if (b == '\n' || b == TextCleanup.SOFT_BREAK) {
+            line += b == '\n' ? 1 : 0;
+            lineIsBlank = true;
+            lineIsComment = false;
+            lineHasWords = false;
+        } else if (!Bytes.isSpace(b)) {
+            lineIsComment |= lineIsBlank && (b == '#' || b == ';' || Bytes.startsWith(text, position - 1, "//"));
+            lineIsBlank = false;
+            lineHasWords |= Character.isLetter(b);
+        }
+    }
+
+    private void begin() throws PkiFormatException {
+        Marker begin = marker(position + BEGIN.length());
+        if (lineIsComment) {
+            commentedBeginLine = line;
+            advance();
+        } else if (isInSentence() && !dataFollows(begin == null ? position : begin.end)) {
+            sentenceEnd = position + SENTENCE;
+            advance();
+        } else if (begin == null) {
+            throw damaged("the BEGIN line is incomplete");
+        } else {
+            block(begin);
+        }
+    }
+
+    private void strayEnd() throws PkiFormatException {
+        if (lineIsComment || (lineHasWords && position < sentenceEnd)) {
+            advance();
+        } else if (commentedBeginLine == line) {
+            // One comment holds whole blocks, with their line ends escaped.
+            while (position < text.length && text[position] != '\n') {
+                position++;
+            }
+        } else {
+            throw damaged("this END line has no BEGIN line before it");
+        }
+    }
+
+    /** After a word and a space; in {@code KEY="-----BEGIN} the marker is a value. */
+    private boolean isInSentence() {
+        int before = dashesBefore(position) - 1;
+        if (before > 0 && "\"'`(".indexOf(text[before]) >= 0) {
+            before--;
+        }
+        return lineHasWords && before > 0 && text[before] == ' ' && text[before - 1] != ':' && text[before - 1] != '=';
+    }
+
+    private boolean dataFollows(int from) {
+        int start = Bytes.skipSpace(text, from, text.length);
+        int end = start;
+        while (end < text.length && end - start < DATA_RUN && Base64Text.isDigit(text[end])) {
+            end++;
+        }
+        return end - start == DATA_RUN || Bytes.startsWith(text, start, PemHeaders.PROC_TYPE);
+    }
+
+    private void block(Marker begin) throws PkiFormatException {
+        int endWord = nextMarker(begin.end);
+        if (!Bytes.startsWith(text, endWord, END)) {
+            throw damaged(PemBlock.describe(begin.label) + " has no END line");
+        }
+        Marker end = marker(endWord + END.length());
+        if (end == null || !PemBlock.squeeze(end.label).equals(PemBlock.squeeze(begin.label))) {
+            throw damaged(PemBlock.describe(begin.label) + " has an END line that does not match, on line "
+                    + lineOf(endWord));
+        }
+        int bodyEnd = Math.max(begin.end, dashesBefore(endWord));
+        PemHeaders headers = PemHeaders.parse(text, begin.end, bodyEnd);
+        try {
+            byte[] content = Base64Text.decode(text, headers.end(), bodyEnd);
+            blocks.add(new PemBlock(begin.label, headers.headers(), content, line));
+        } catch (Base64Text.InvalidException e) {
+            throw damaged(
+                    PemBlock.describe(begin.label) + " is damaged: " + e.getMessage() + " on line " + lineOf(e.offset));
+        }
+        line = lineOf(end.end);
+        position = end.end;
+        lineHasWords = false;
+        sentenceEnd = 0;
+    }
+
+    /** The offset of the next marker's word, or the end of the text. */
+    private int nextMarker(int from) {
+        for (int i = from + 1; i < text.length; i++) {
+            if (text[i - 1] == '-' && (isMarker(i, END) || isMarker(i, BEGIN))) {
+                return i;
+            }
+        }
+        return text.length;
+    }
+
+    private int dashesBefore(int offset) {
+        int start = offset;
+        while (start > 0 && text[start - 1] == '-') {
+            start--;
+        }
+        return start;
+    }
+
+    /** Reads a label, which re-wrapping may have broken at a space, and the dashes after it. */
+    private @Nullable Marker marker(int from) {
+        StringBuilder label = new StringBuilder();
+        int end = from;
+        for (; !Bytes.startsWith(text, end, "--"); end++) {
+            if (end == text.length || end - from > 2 * PemBlock.MAX_LABEL) {
+                return null;
+            }
+            if (!Bytes.isSpace(text[end])) {
+                label.append(!label.isEmpty() && Bytes.isSpace(text[end - 1]) ? " " : "")
+                        .append((char) (text[end] & 0xff));
+            }
+        }
+        while (end < text.length && text[end] == '-') {
+            end++;
+        }
+        return PemBlock.isLabel(label) ? new Marker(label.toString(), end) : null;
+    }
+
+    /** A download that stopped a few bytes into a block must not pass for a shorter bundle. */
+    private void refuseCutBeginLine() throws PkiFormatException {
+        if (lineIsBlank) {
+            return;
+        }
+        for (int length = 1; length < FULL_BEGIN.length(); length++) {
+            if (Bytes.startsWith(text, text.length - length - 1, "\n" + FULL_BEGIN.substring(0, length))) {
+                throw damaged("the text ends inside a BEGIN line");
+            }
+        }
+    }
+
+    private int lineOf(int offset) {
+        return line + Bytes.countLineEnds(text, position, offset);
+    }
+
+    private PkiFormatException damaged(String problem) {
+        return new PkiFormatException(source, line, problem, List.of());
+    }
+}

@@ -1,0 +1,208 @@
+package org.libcrypto4j.pki;
+
+import java.util.Arrays;
+import java.util.Map;
+
+/**
+ * Undoes what editors, shells, JSON, URLs and web pages do to PEM text, in one pass that never makes it longer.
+ *
+ * <p>In the result, LF ends a line of the original, so that line numbers hold, and {@link #SOFT_BREAK} stands for a
+ * line end that was written as an escape. A kind of escape is undone only where the text shows that it is in use, so a
+ * backslash or a percent sign in a header survives.
+ */
+final class TextCleanup {
+    static final byte SOFT_BREAK = '\r';
+
+    /** What Unicode and word processors put in the place of plain characters, as UTF-8. */
+    private static final Map<String, String> SPACES = Map.of(
+            "\u00ef\u00bb\u00bf", "", // byte-order mark
+            "\u00e2\u0080\u008b", "", // zero-width space
+            "\u00c2\u00a0", " ", // no-break space
+            "\u00c2\u0085", "\n", // next line
+            "\u00e2\u0080\u00a8", "\n", // line separator
+            "\u00e2\u0080\u00a9", "\n"); // paragraph separator
+
+    private static final String EN_DASH = "\u00e2\u0080\u0093";
+    private static final String EM_DASH = "\u00e2\u0080\u0094";
+    private static final Map<String, String> DASHES = Map.of(EN_DASH, "--", EM_DASH, "---");
+    private static final Map<String, String> HTML =
+            Map.of("<br>", "\r", "<br/>", "\r", "<br />", "\r", "<BR>", "\r", "&nbsp;", " ");
+    private static final int NO_BREAK_SPACE = 0xa0;
+    private static final int LONGEST_ENTITY = 8;
+
+    private final byte[] in;
+    private final byte[] out;
+    private final boolean isSource;
+    private final boolean isUrl;
+    private final boolean isHtml;
+    private final boolean isTypeset;
+    private int position;
+    private int length;
+
+    private TextCleanup(byte[] text) {
+        in = text;
+        out = new byte[text.length];
+        isSource = Bytes.containsAny(text, "-\\", "-\"", "\\/", "\\u00", "=\\n");
+        isUrl = Bytes.containsAny(text, "BEGIN%20", "-%0");
+        isHtml = Bytes.containsAny(text, "-&#", "-<br", "-<BR", "&#43;", "&#x2B;");
+        isTypeset = Bytes.containsAny(text, EN_DASH + "BEGIN", EM_DASH + "BEGIN", EM_DASH + "-");
+    }
+
+    /** Gives {@code text} itself if it is clean, and otherwise a new array. */
+    static byte[] clean(byte[] text) {
+        if (isClean(text)) {
+            return text;
+        }
+        if (!isWide(text)) {
+            return new TextCleanup(text).run();
+        }
+        byte[] narrow = narrow(text);
+        try {
+            return new TextCleanup(narrow).run();
+        } finally {
+            Arrays.fill(narrow, (byte) 0);
+        }
+    }
+
+    private static boolean isClean(byte[] text) {
+        for (byte b : text) {
+            if (b <= 0 || b == '\r' || b == '\\' || b == '"' || b == '%' || b == '&' || b == '<') {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static boolean isWide(byte[] text) {
+        return Bytes.startsWith(text, 0, "\u00ff\u00fe")
+                || Bytes.startsWith(text, 0, "\u00fe\u00ff")
+                || Bytes.containsAny(text, "-\0-\0-", "-\0\0\0-\0\0\0-");
+    }
+
+    /**
+     * PEM is ASCII, which UTF-16 and UTF-32 only pad with NULs. Dropping those, rather than decoding, also reads files
+     * that were joined from several encodings, as PowerShell's {@code >>} makes them.
+     */
+    private static byte[] narrow(byte[] text) {
+        byte[] narrow = new byte[text.length];
+        int length = 0;
+        for (byte b : text) {
+            if (b != 0 && b != (byte) 0xff && b != (byte) 0xfe) {
+                narrow[length++] = b;
+            }
+        }
+        return Bytes.shrink(narrow, length);
+    }
+
+    private byte[] run() {
+        while (position < in.length) {
+            byte b = in[position];
+            boolean replaced = switch (b) {
+                case '\r' -> carriageReturns();
+                case '\\' -> isSource && backslashEscape();
+                case '"' -> isSource && joinedLiterals();
+                case '%' -> isUrl && code(position + 1, position + 3, 16, position + 3);
+                case '&' -> isHtml && (replace(HTML) || numericEntity());
+                case '<' -> isHtml && replace(HTML);
+                default -> b < 0 && (replace(SPACES) || (isTypeset && replace(DASHES)) || latin1Space());
+            };
+            if (!replaced) {
+                out[length++] = in[position++];
+            }
+        }
+        return Bytes.shrink(out, length);
+    }
+
+    /** CR, CR LF, and the CR CR LF of a file that was converted twice. */
+    private boolean carriageReturns() {
+        int end = skip(position, '\r');
+        if (Bytes.startsWith(in, end, "\n")) {
+            position = end;
+            return true;
+        }
+        return emit("\n".repeat(end - position), end);
+    }
+
+    /** Any number of backslashes counts as one, since each layer of quoting doubles them. */
+    private boolean backslashEscape() {
+        int letter = skip(position, '\\');
+        int next = letter + 1;
+        return switch (letter < in.length ? in[letter] : '\n') {
+            case 'n' -> emit("\r", next);
+            case 'r', 't', 's', ' ' -> emit(" ", next);
+            case '/', '=', ':' -> emit("", letter);
+            case '\n', '\r' -> emit("", letter);
+            case 'u' -> code(next, next + 4, 16, next + 4) || emit("\\", letter);
+            default -> emit("\\", letter);
+        };
+    }
+
+    /** The end of one string literal and the start of the next, as in source code or a JSON array of lines. */
+    private boolean joinedLiterals() {
+        int end = Bytes.skipSpace(in, position + 1, in.length);
+        if (Bytes.startsWith(in, end, "+") || Bytes.startsWith(in, end, ",")) {
+            end = Bytes.skipSpace(in, end + 1, in.length);
+        }
+        if (!Bytes.startsWith(in, end, "\"")) {
+            return false;
+        }
+        return emit("\r" + "\n".repeat(Bytes.countLineEnds(in, position, end)), end + 1);
+    }
+
+    private boolean numericEntity() {
+        int end = Bytes.indexOf(in, position, Math.min(in.length, position + LONGEST_ENTITY), ";");
+        return Bytes.startsWith(in, position, "&#x")
+                ? code(position + 3, end, 16, end + 1)
+                : Bytes.startsWith(in, position, "&#") && code(position + 2, end, 10, end + 1);
+    }
+
+    /** A no-break space of a single-byte encoding. After a byte beyond ASCII, it is part of a UTF-8 letter. */
+    private boolean latin1Space() {
+        return in[position] == (byte) NO_BREAK_SPACE
+                && (length == 0 || out[length - 1] >= 0)
+                && emit(" ", position + 1);
+    }
+
+    /** Emits the ASCII character whose number is written in the range. */
+    private boolean code(int from, int to, int radix, int next) {
+        if (from >= to || to > in.length) {
+            return false;
+        }
+        int code = 0;
+        for (int i = from; i < to; i++) {
+            int digit = Character.digit(in[i], radix);
+            code = code * radix + digit;
+            if (digit < 0 || code > Byte.MAX_VALUE) {
+                return false;
+            }
+        }
+        out[length++] = code == '\n' ? SOFT_BREAK : code == '\r' ? (byte) ' ' : (byte) code;
+        position = next;
+        return true;
+    }
+
+    private boolean replace(Map<String, String> replacements) {
+        for (Map.Entry<String, String> entry : replacements.entrySet()) {
+            if (Bytes.startsWith(in, position, entry.getKey())) {
+                return emit(entry.getValue(), position + entry.getKey().length());
+            }
+        }
+        return false;
+    }
+
+    private boolean emit(String replacement, int next) {
+        for (int i = 0; i < replacement.length(); i++) {
+            out[length++] = (byte) replacement.charAt(i);
+        }
+        position = next;
+        return true;
+    }
+
+    private int skip(int from, char repeated) {
+        int end = from;
+        while (end < in.length && in[end] == repeated) {
+            end++;
+        }
+        return end;
+    }
+}
