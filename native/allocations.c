@@ -35,7 +35,7 @@ static void *allocate(size_t size, const char *file, int line)
     if (size == 0)
         return NULL;
     if (until_failure > 0 && --until_failure == 0) {
-        snprintf(failed_site, sizeof failed_site, "%s:%d", file, line);
+        snprintf(failed_site, sizeof failed_site, "%s:%d", file == NULL ? "" : file, line);
         return NULL;
     }
     struct block *block = malloc(sizeof *block + size);
@@ -119,7 +119,7 @@ const char *allocations_live_site(long newer)
     struct block *block = ring.older;
     while (newer-- > 0 && block != &ring)
         block = block->older;
-    snprintf(site, sizeof site, "%s:%d", block == &ring ? "" : block->file, block->line);
+    snprintf(site, sizeof site, "%s:%d", block->file == NULL ? "" : block->file, block->line);
     pthread_mutex_unlock(&lock);
     return site;
 }

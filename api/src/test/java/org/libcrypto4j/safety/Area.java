@@ -1,0 +1,19 @@
+package org.libcrypto4j.safety;
+
+import java.nio.file.Path;
+import java.util.List;
+
+/** The scenarios of each part of the API. */
+enum Area {
+    BIO,
+    PROVIDERS,
+    UI;
+
+    List<Scenario> scenarios(Path directory) throws Exception {
+        return switch (this) {
+            case BIO -> BioScenarios.all(directory);
+            case PROVIDERS -> BioScenarios.ofProviders();
+            case UI -> UiScenarios.all();
+        };
+    }
+}

@@ -1,0 +1,102 @@
+package org.libcrypto4j.safety;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.libcrypto4j.internal.HandleTable;
+
+/** Seeded random misuse of the public API. The worst result allowed is an exception that names a refusal. */
+class MisuseTest {
+    private static final int STEPS = 150;
+
+    @Test
+    void oneThreadThatReentersFromCallbacks() {
+        assertSurvives(0, 1_500, 1);
+    }
+
+    @Test
+    void threadsThatRace() {
+        assertSurvives(10_000, 400, 3);
+    }
+
+    @Test
+    @Tag("compiler")
+    void nothingIsFreedTwiceOrLeaked(@TempDir Path directory) {
+        assertSurvives(20_000, 800, 1, Allocations.compile(directory));
+    }
+
+    @Test
+    @Tag("slow")
+    void manyMoreSeeds() {
+        assertSurvives(100_000, 20_000, 1);
+        assertSurvives(200_000, 5_000, 3);
+    }
+
+    private static void assertSurvives(Object... arguments) {
+        assertThat(Child.run(Rounds.class, arguments)).containsExactly("survived");
+    }
+
+    /** The arguments are the first seed, the number of seeds, the number of threads, and perhaps the allocator. */
+    static final class Rounds {
+        static void main(String[] arguments) throws InterruptedException {
+            int first = Integer.parseInt(arguments[0]);
+            int rounds = Integer.parseInt(arguments[1]);
+            int threads = Integer.parseInt(arguments[2]);
+            Allocations allocations = arguments.length > 3 ? Allocations.install(arguments[3]) : null;
+            Warnings.capture();
+            for (int seed = first; seed < first + rounds; seed++) {
+                // A crash report names the thread.
+                Thread.currentThread().setName("seed " + seed);
+                play(seed, threads);
+                if (allocations != null) {
+                    // The first time may have filled a cache.
+                    LeakDetector detector = new LeakDetector(allocations);
+                    play(seed, threads);
+                    detector.leak().ifPresent(leak -> Misuse.FAULTS.add("leaked " + leak));
+                }
+                if (HandleTable.size() > 0) {
+                    Misuse.FAULTS.add(HandleTable.size() + " handles outlived their objects");
+                }
+                if (!Misuse.FAULTS.isEmpty()) {
+                    System.out.println("seed " + seed + ": " + Misuse.FAULTS);
+                    return;
+                }
+            }
+            assertThat(List.of(Misuse.RETURNED, Misuse.REFUSED, Mischief.CALLBACKS))
+                    .allMatch(count -> count.sum() > 10L * rounds);
+            assertThat(Misuse.METHODS_CALLED).hasSizeGreaterThan(100);
+            System.out.println("survived");
+        }
+
+        // Callbacks that entered other threads' chains could deadlock, as with any two locks, so only one thread does.
+        private static void play(int seed, int threads) throws InterruptedException {
+            Misuse misuse = new Misuse(seed, threads == 1);
+            for (int i = 0; i < 4; i++) {
+                misuse.create();
+            }
+            Runnable steps = () -> {
+                for (int i = 1; i <= STEPS; i++) {
+                    misuse.step();
+                    if (i % 25 == 0) {
+                        misuse.create();
+                    }
+                }
+            };
+            List<Thread> others = new ArrayList<>();
+            for (int i = 1; i < threads; i++) {
+                Thread.Builder builder = i % 2 == 0 ? Thread.ofVirtual() : Thread.ofPlatform();
+                others.add(builder.name("seed " + seed).start(steps));
+            }
+            steps.run();
+            for (Thread other : others) {
+                other.join();
+            }
+            misuse.finish();
+        }
+    }
+}

@@ -1,0 +1,30 @@
+package org.libcrypto4j.safety;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+
+/** A use of the API that closes all that it opens, and throws {@link AssertionError} if it gets a wrong result. */
+record Scenario(String name, Task task) {
+    @FunctionalInterface
+    interface Task {
+        void run() throws Exception;
+    }
+
+    /** A failure path. Where allocations fail too, an I/O exception may take the expected one's place. */
+    static Scenario failing(String name, Class<? extends Throwable> expected, Task task) {
+        return new Scenario(name, () -> {
+            Throwable thrown = catchThrowable(task::run);
+            if (!expected.isInstance(thrown) && isFailureReport(thrown)) {
+                throw (Exception) thrown;
+            }
+            assertThat(thrown).as(name).isInstanceOf(expected);
+        });
+    }
+
+    static boolean isFailureReport(Throwable thrown) {
+        return thrown instanceof IOException || thrown instanceof UncheckedIOException;
+    }
+}

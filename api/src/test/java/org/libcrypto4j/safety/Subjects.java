@@ -1,0 +1,73 @@
+package org.libcrypto4j.safety;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.List;
+import org.libcrypto4j.bio.*;
+import org.libcrypto4j.ui.Ui;
+import org.libcrypto4j.ui.UiHandler;
+import org.libcrypto4j.ui.UiMethod;
+
+/** The objects that {@link Misuse} starts from. None of them can reach a file, the terminal or the network. */
+final class Subjects {
+    private static final List<Factory> SINKS = List.of(
+            _ -> MemoryBio.create(),
+            _ -> MemoryBio.secure(),
+            _ -> NullBio.create(),
+            misuse -> MemoryBio.of(misuse.bytes()),
+            misuse -> MemoryBio.wrap(misuse.segment()),
+            misuse -> JavaBio.of(misuse.mischief.implement(BioHandler.class)),
+            misuse -> JavaBio.of(misuse.mischief.implement(BioHandler.class)),
+            misuse -> JavaBio.of(misuse.mischief.implement(BioTransport.class)),
+            misuse -> JavaBio.of(new ByteArrayInputStream(misuse.bytes()), OutputStream.nullOutputStream()),
+            misuse -> misuse.keep(BioMethod.sourceSink("sink", () -> misuse.mischief.implement(BioHandler.class)))
+                    .create());
+
+    private static final List<Factory> FILTERS = List.of(
+            _ -> Base64Bio.create(),
+            _ -> Base64Bio.singleLine(),
+            _ -> Base64Bio.raw(),
+            _ -> Base64Bio.rawSingleLine(),
+            _ -> BufferBio.create(),
+            _ -> CipherBio.encrypt("AES-128-CBC", new byte[16], new byte[16]),
+            _ -> CipherBio.decrypt("AES-128-CBC", new byte[16], new byte[16]),
+            _ -> CipherBio.encrypt("AES-128-CTR", new byte[16], new byte[16]),
+            misuse -> BufferBio.create(misuse.number(), misuse.number()),
+            misuse -> DigestBio.of(misuse.pick(List.of("SHA256", "SHAKE128"))),
+            misuse -> JavaBio.of(misuse.mischief.filter()),
+            misuse -> misuse.keep(BioMethod.filter("filter", misuse.mischief::filter)).create());
+
+    @FunctionalInterface
+    private interface Factory {
+        Bio create(Misuse misuse) throws IOException;
+    }
+
+    private Subjects() {}
+
+    static Object create(Misuse misuse) throws IOException {
+        return switch (misuse.random.nextInt(8)) {
+            case 0 -> misuse.pick(FILTERS).create(misuse);
+            case 1, 2 -> ui(misuse);
+            default -> chain(misuse);
+        };
+    }
+
+    private static Bio chain(Misuse misuse) throws IOException {
+        Bio head = misuse.keep(misuse.pick(SINKS).create(misuse));
+        for (int filters = misuse.random.nextInt(4); filters > 0; filters--) {
+            head = misuse.keep(misuse.pick(FILTERS).create(misuse)).push(head);
+        }
+        return head;
+    }
+
+    private static Ui ui(Misuse misuse) {
+        UiMethod method = misuse.random.nextInt(4) == 0
+                ? UiMethod.fixed("fixed".toCharArray())
+                : UiMethod.of("mischief", misuse.mischief.implement(UiHandler.class));
+        Ui ui = misuse.keep(Ui.create(misuse.keep(method)));
+        ui.addVerify("Again:", misuse.keep(ui.addPassword("Password:", 0, 20)));
+        misuse.keep(ui.addYesNo("Sure?"));
+        return ui;
+    }
+}
