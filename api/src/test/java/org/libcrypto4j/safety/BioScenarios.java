@@ -207,8 +207,9 @@ final class BioScenarios {
     private static void closeFromHandler() throws IOException {
         try (Bio digest = DigestBio.of("SHA256");
                 Bio sink = NullBio.create()) {
+            digest.push(sink);
             sink.setListener(_ -> digest.close());
-            digest.push(sink).write(DATA);
+            digest.write(DATA);
 
             assertThat(sink.isOpen()).isFalse();
         }

@@ -39,6 +39,9 @@ final class Misuse {
     static final Set<String> METHODS_CALLED = ConcurrentHashMap.newKeySet();
     static final Set<String> FAULTS = ConcurrentHashMap.newKeySet();
 
+    /** Prints each call, for the study of one seed. */
+    private static final boolean TRACE = Boolean.getBoolean("trace");
+
     /** Documented to be as unsafe as C. */
     private static final Set<String> RAW = Set.of("ctrl");
 
@@ -85,6 +88,7 @@ final class Misuse {
         }
         // Callbacks add many short-lived objects, which would crowd out the handles.
         Object target = random.nextBoolean() ? pick(pool) : pick(handles());
+        trace("on", target);
         switch (target) {
             case Arena arena -> attempt("Arena.close", arena::close);
             case MemorySegment segment -> attempt("MemorySegment.toArray", () -> segment.toArray(ValueLayout.JAVA_BYTE));
@@ -154,7 +158,10 @@ final class Misuse {
     }
 
     private void transfer(Bio bio) throws IOException {
-        var _ = random.nextBoolean() ? bio.write(bytes()) : bio.read(bytes());
+        boolean writes = random.nextBoolean();
+        byte[] bytes = bytes();
+        trace(writes ? "write" : "read", bytes.length);
+        trace("  gave", writes ? bio.write(bytes) : bio.read(bytes));
     }
 
     private void call(Object target, Method method) {
@@ -162,7 +169,8 @@ final class Misuse {
         attempt(name, () -> {
             Object[] arguments = Arrays.stream(method.getParameterTypes()).map(this::argument).toArray();
             METHODS_CALLED.add(method.toString());
-            keep(method.invoke(target, arguments));
+            trace(name, Arrays.asList(arguments));
+            trace("  gave", keep(method.invoke(target, arguments)));
         });
     }
 
@@ -203,6 +211,7 @@ final class Misuse {
             // Another call will do.
         } catch (Throwable thrown) {
             Throwable cause = thrown instanceof InvocationTargetException ? thrown.getCause() : thrown;
+            trace("  threw", cause);
             REFUSED.increment();
             if (!isRefusal(cause)) {
                 FAULTS.add(name + " threw " + cause + " at " + Arrays.stream(cause.getStackTrace()).limit(5).toList());
@@ -210,6 +219,12 @@ final class Misuse {
         }
         if (!mischief.isInCallback() && !ErrorQueue.isEmpty()) {
             FAULTS.add(name + " left errors queued: " + ErrorQueue.drain());
+        }
+    }
+
+    private static void trace(String event, Object subject) {
+        if (TRACE) {
+            System.err.println(event + " " + subject);
         }
     }
 

@@ -19,12 +19,14 @@ final class UiScenarios {
     private UiScenarios() {}
 
     static List<Scenario> all() {
+        // Never closed: a method that has been the default stays in memory, since any native UI may point to it.
+        UiMethod lasting = UiMethod.of("lasting", UiScenarios::answer);
         return List.of(
                 new Scenario("every kind of string", () -> converse(UiScenarios::answer, Ui.Outcome.COMPLETED)),
                 new Scenario("a cancelled dialogue", () -> converse(UiString::cancel, Ui.Outcome.CANCELLED)),
                 new Scenario("a passphrase", () -> askNewPassphrase(SECRET)),
                 new Scenario("user data", UiScenarios::userData),
-                new Scenario("a default method", UiScenarios::defaultMethod),
+                new Scenario("a default method", () -> useAsDefault(lasting)),
                 new Scenario("closed by an arena, the method first", UiScenarios::closeWithArena),
                 new Scenario("closed by its handler", UiScenarios::closeFromHandler),
                 failing("a mismatch", OpenSslException.class, () -> askNewPassphrase("other".toCharArray())),
@@ -94,9 +96,8 @@ final class UiScenarios {
         }
     }
 
-    private static void defaultMethod() throws IOException {
-        try (UiMethod before = UiMethod.getDefault();
-                UiMethod method = UiMethod.fixed(SECRET)) {
+    private static void useAsDefault(UiMethod method) throws IOException {
+        try (UiMethod before = UiMethod.getDefault()) {
             UiMethod.setDefault(method);
             try (UiMethod current = UiMethod.getDefault()) {
                 assertThat(current.askPassphrase(null)).contains(SECRET);
