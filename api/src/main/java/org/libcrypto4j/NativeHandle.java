@@ -4,6 +4,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.function.Consumer;
 import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.StackRoom;
 
 /** A handle that has no output to finish, so that closing it throws no checked exception. */
 public abstract class NativeHandle implements Handle {
@@ -43,6 +44,7 @@ public abstract class NativeHandle implements Handle {
     /** Frees the object, at once or when the calls and objects that use it are done. */
     @Override
     public final void close() {
+        StackRoom.require();
         resource.close();
     }
 }

@@ -40,16 +40,24 @@ public final class Call implements SegmentAllocator, AutoCloseable {
         Libraries.crypto();
     }
 
-    private final Frame frame = Frame.enter();
+    private final Frame frame;
     private @Nullable Arena arena;
     private @Nullable List<Runnable> deferred;
 
-    private Call() {}
+    private Call(Frame frame) {
+        this.frame = frame;
+    }
 
     public static Call begin() {
         // What other native code left behind must not explain our failures.
         ErrorQueue.clear();
-        return new Call();
+        return new Call(Frame.enter());
+    }
+
+    /** For freeing, which must not be refused half way: whatever led to it has made sure of {@link StackRoom}. */
+    static Call beginCleanup() {
+        ErrorQueue.clear();
+        return new Call(Frame.enterUnchecked());
     }
 
     /** The handle's pointer, valid until this call ends. For objects that threads may share. */

@@ -18,6 +18,10 @@ public final class Frame {
     /** Starts a frame, which the caller must {@link #exit()}. */
     public static Frame enter() {
         StackRoom.require();
+        return enterUnchecked();
+    }
+
+    static Frame enterUnchecked() {
         Frame frame = ROOT.get();
         if (frame == null) {
             frame = new Frame();

@@ -190,7 +190,7 @@ public final class Resource {
     }
 
     private void destroy() {
-        try (Call call = Call.begin()) {
+        try (Call call = Call.beginCleanup()) {
             if (afterFree != null) {
                 afterFree.forEach(call::defer);
             }

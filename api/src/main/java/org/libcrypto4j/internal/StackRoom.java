@@ -18,9 +18,9 @@ import java.lang.invoke.MethodType;
  * interpreter checks that such a frame fits. So does compiled code, with a few stores, because it might have to fall
  * back to the interpreter there.
  */
-final class StackRoom {
-    private static final int BYTES = 48 * 1024;
-    private static final MethodHandle PROBE = defineProbe();
+public final class StackRoom {
+    private static final MethodHandle FOR_DOWNCALL = defineProbe(48 * 1024);
+    private static final MethodHandle FOR_LOCKING = defineProbe(4 * 1024);
 
     // Not final, so that the compiler keeps the probe's way back to the interpreter.
     @SuppressWarnings("FieldCanBeFinal")
@@ -28,20 +28,30 @@ final class StackRoom {
 
     private StackRoom() {}
 
-    static void require() {
+    /** Room for a downcall and the upcalls in it. A close asks before it changes anything, so it can be repeated. */
+    public static void require() {
+        probe(FOR_DOWNCALL);
+    }
+
+    /** Room to take a lock and to give it back, so that an overflow never leaves it held. */
+    public static void requireForLocking() {
+        probe(FOR_LOCKING);
+    }
+
+    private static void probe(MethodHandle probe) {
         try {
-            PROBE.invokeExact(never);
+            probe.invokeExact(never);
         } catch (Throwable t) {
             throw Upcalls.rethrow(t);
         }
     }
 
-    private static MethodHandle defineProbe() {
+    private static MethodHandle defineProbe(int frameSize) {
         MethodTypeDesc type = MethodTypeDesc.of(ConstantDescs.CD_void, ConstantDescs.CD_boolean);
         byte[] bytes = ClassFile.of()
                 .build(
                         ClassDesc.of(StackRoom.class.getPackageName(), "StackProbe"),
-                        probe -> probe.withMethodBody("probe", type, ClassFile.ACC_STATIC, StackRoom::probeBody));
+                        probe -> probe.withMethodBody("probe", type, ClassFile.ACC_STATIC, code -> probeBody(code, frameSize)));
         try {
             MethodHandles.Lookup lookup = MethodHandles.lookup().defineHiddenClass(bytes, true);
             return lookup.findStatic(lookup.lookupClass(), "probe", MethodType.methodType(void.class, boolean.class));
@@ -50,12 +60,12 @@ final class StackRoom {
         }
     }
 
-    private static void probeBody(CodeBuilder code) {
+    private static void probeBody(CodeBuilder code, int frameSize) {
         Label done = code.newLabel();
         code.iload(0)
                 .ifeq(done)
                 .iconst_0()
-                .istore(BYTES / Long.BYTES)
+                .istore(frameSize / Long.BYTES)
                 .invokestatic(ClassDesc.of(Thread.class.getName()), "yield", ConstantDescs.MTD_void)
                 .labelBinding(done)
                 .return_();

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.WouldBlockException;
+import org.libcrypto4j.internal.StackRoom;
 import org.libcrypto4j.internal.Upcalls;
 
 /** Closes a chain: finishes its output, wakes the threads that wait on it, and frees it whatever fails. */
@@ -30,6 +31,7 @@ public final class Closing {
         if (link.chain.closed) {
             return;
         }
+        StackRoom.require();
         Chain chain = lockOrAbort(link);
         try {
             if (chain.closed) {

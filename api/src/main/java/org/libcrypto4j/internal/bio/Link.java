@@ -22,6 +22,7 @@ import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.StackRoom;
 import org.libcrypto4j.internal.Upcalls;
 
 /** One native BIO and its place in a chain. Every use of the pointer lies between {@link #enter} and {@link #exit}. */
@@ -133,6 +134,7 @@ public final class Link {
 
     /** {@code BIO_new}, for a method whose {@code create} does not call Java. */
     public static MemorySegment newBio(MemorySegment method) {
+        StackRoom.require();
         MemorySegment bio = BIO_new(method);
         if (bio.address() == 0) {
             throw new UncheckedIOException(ErrorQueue.failure("create a BIO", ErrorQueue.drain()));
@@ -247,6 +249,8 @@ public final class Link {
     /** Reads something harmless from the BIO without entering the chain, so also during another call. */
     public <T> T peek(Function<MemorySegment, T> reader) {
         requireOpen();
+        // The release frees the BIO if another thread has closed it meanwhile.
+        StackRoom.require();
         resource.retain();
         try {
             return reader.apply(pointer);
@@ -320,6 +324,7 @@ public final class Link {
     /** Locks the chain that this link is in, which a push or pop may change while we wait. */
     @SuppressWarnings("LockNotBeforeTry") // The caller unlocks.
     Chain lock() {
+        StackRoom.requireForLocking();
         while (true) {
             Chain current = chain;
             current.lock.lock();

@@ -198,6 +198,10 @@ public final class Transfer {
         List<OpenSslError> errors = ErrorQueue.drain();
         if (thrown == null) {
             if (result <= 0 && (link.retry = Retries.of(link.pointer)) != RetryReason.NONE) {
+                // A filter that has ended copies the flags beneath it without a call, and would block for ever.
+                for (Link member = link.next; member != null; member = member.next) {
+                    Retries.clear(member.pointer);
+                }
                 return 0;
             }
             if (result == 0 && !mode.writes() && errors.isEmpty() && link.tail.kind().isEndless() && !link.chain.aborted) {
