@@ -1,6 +1,9 @@
 package org.libcrypto4j.safety;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.List;
+import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.testing.Command;
 
 /** Child JVMs, in which a crash is a failed test and not the end of the run. */
@@ -17,6 +20,17 @@ final class Child {
     /** The lines that a program printed. It must succeed. */
     static List<String> run(Class<?> main, Object... arguments) {
         return lines(command(main, "-Xmx256m", "-XX:+UseSerialGC").with(arguments));
+    }
+
+    /** In a child: collects garbage until no Java object is left in the handle table. */
+    static void awaitCleaner() throws InterruptedException {
+        for (int waits = 0; HandleTable.size() > 0; waits++) {
+            assertThat(waits).as("%d objects are never freed", HandleTable.size()).isLessThan(10_000);
+            if (waits % 100 == 0) {
+                System.gc();
+            }
+            Thread.sleep(2);
+        }
     }
 
     static List<String> lines(Command command) {

@@ -16,7 +16,6 @@ import org.libcrypto4j.Handle;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.JavaBio;
-import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.testing.Command;
 import org.libcrypto4j.ui.Ui;
 import org.libcrypto4j.ui.UiMethod;
@@ -83,18 +82,8 @@ class ChurnTest {
                 }
                 handle = null;
                 if (i % BATCH == 0) {
-                    awaitCleaner();
+                    Child.awaitCleaner();
                 }
-            }
-        }
-
-        private static void awaitCleaner() throws InterruptedException {
-            for (int waits = 0; HandleTable.size() > 0; waits++) {
-                assertThat(waits).as("%d objects are never freed", HandleTable.size()).isLessThan(10_000);
-                if (waits % 100 == 0) {
-                    System.gc();
-                }
-                Thread.sleep(2);
             }
         }
 

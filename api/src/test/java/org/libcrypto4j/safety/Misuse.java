@@ -42,8 +42,8 @@ final class Misuse {
     /** Prints each call, for the study of one seed. */
     private static final boolean TRACE = Boolean.getBoolean("trace");
 
-    /** Documented to be as unsafe as C. */
-    private static final Set<String> RAW = Set.of("ctrl");
+    /** The first is documented to be as unsafe as C. The second rightly never ends between two views of one BIO. */
+    private static final Set<String> EXEMPT = Set.of("ctrl", "transferTo");
 
     private static final int[] NUMBERS = {Integer.MIN_VALUE, -1, 0, 0, 1, 1, 3, 16, 20, 64, 1000, 4097, 70_000};
     private static final int[] SIZES = {0, 1, 3, 16, 20, 64, 1000, 4097, 70_000};
@@ -53,7 +53,7 @@ final class Misuse {
         @Override
         protected List<Method> computeValue(Class<?> type) {
             return Arrays.stream(type.getMethods())
-                    .filter(method -> isOurs(method.getDeclaringClass()) && !RAW.contains(method.getName()))
+                    .filter(method -> isOurs(method.getDeclaringClass()) && !EXEMPT.contains(method.getName()))
                     .filter(method -> !Modifier.isStatic(method.getModifiers()) && method.trySetAccessible())
                     .sorted(Comparator.comparing(Method::toString))
                     .toList();

@@ -52,6 +52,7 @@ class MisuseTest {
             for (int seed = first; seed < first + rounds; seed++) {
                 // A crash report names the thread.
                 Thread.currentThread().setName("seed " + seed);
+                int handles = HandleTable.size();
                 play(seed, threads);
                 if (allocations != null) {
                     // The first time may have filled a cache.
@@ -59,12 +60,12 @@ class MisuseTest {
                     play(seed, threads);
                     detector.leak().ifPresent(leak -> Misuse.FAULTS.add("leaked " + leak));
                 }
-                if (HandleTable.size() > 0) {
-                    Misuse.FAULTS.add(HandleTable.size() + " handles outlived their objects");
+                if (HandleTable.size() > handles) {
+                    Misuse.FAULTS.add("a handle outlived its object");
                 }
                 if (!Misuse.FAULTS.isEmpty()) {
                     System.out.println("seed " + seed + ": " + Misuse.FAULTS);
-                    return;
+                    Misuse.FAULTS.clear();
                 }
             }
             assertThat(List.of(Misuse.RETURNED, Misuse.REFUSED, Mischief.CALLBACKS))

@@ -1,0 +1,139 @@
+package org.libcrypto4j.safety;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import org.junit.jupiter.api.Test;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bio.Base64Bio;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.CipherBio;
+import org.libcrypto4j.bio.DigestBio;
+import org.libcrypto4j.bio.JavaBio;
+import org.libcrypto4j.bio.MemoryBio;
+import org.libcrypto4j.bio.NullBio;
+import org.libcrypto4j.internal.HandleTable;
+
+/** Races that random misuse would hit only rarely, aimed at on purpose. */
+class ThreadsTest {
+    @Test
+    void eachOfTwentyThousandVirtualThreadsGetsItsOwnError() {
+        assertThat(Child.run(OwnErrors.class)).containsExactly("20000");
+    }
+
+    @Test
+    void closingAChainOrAnArenaUnderATransferOnlyEndsIt() {
+        assertThat(Child.run(CloseRace.class)).containsExactly("survived");
+    }
+
+    static final class OwnErrors {
+        private static final int THREADS = 20_000;
+
+        static void main() throws Exception {
+            CountDownLatch started = new CountDownLatch(THREADS);
+            List<Future<?>> results = new ArrayList<>();
+            try (ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor()) {
+                for (int i = 0; i < THREADS; i++) {
+                    String name = "absent-" + i + "-";
+                    results.add(threads.submit(() -> {
+                        started.countDown();
+                        started.await();
+                        failInOpenSsl(name);
+                        Thread.yield();
+                        failInHandler(new IOException(name));
+                        return null;
+                    }));
+                }
+            }
+            for (Future<?> result : results) {
+                result.get();
+            }
+            System.out.println(results.size());
+        }
+
+        /** The message is ours, so it is the records that show whose queue was read. */
+        private static void failInOpenSsl(String name) {
+            OpenSslException thrown = catchThrowableOfType(OpenSslException.class, () -> DigestBio.of(name));
+
+            assertThat(thrown.errors()).isNotEmpty().allMatch(error -> error.data().contains(name));
+        }
+
+        private static void failInHandler(IOException failure) throws IOException {
+            try (Bio bio = JavaBio.of(new BioHandler() {
+                @Override
+                public int read(MemorySegment destination) throws IOException {
+                    Thread.yield();
+                    throw failure;
+                }
+            })) {
+                assertThat(catchThrowable(() -> bio.read(new byte[1]))).isSameAs(failure);
+            }
+        }
+    }
+
+    static final class CloseRace {
+        private static final int ROUNDS = 100;
+
+        /** So large that glibc unmaps it when it is freed. */
+        private static final int SIZE = 1 << 20;
+
+        static void main() throws Exception {
+            try (ExecutorService threads = Executors.newCachedThreadPool()) {
+                for (int round = 0; round < ROUNDS; round++) {
+                    Bio sink = round % 2 == 0 ? NullBio.create() : JavaBio.of(OutputStream.nullOutputStream());
+                    Bio chain = Bio.chain(CipherBio.encrypt("AES-128-CBC", new byte[16], new byte[16]), Base64Bio.raw(), sink);
+                    race(threads, () -> chain.write(new byte[5_000]), sink);
+                    closeArenaUnder(threads, round % 2 == 0);
+                }
+            }
+            assertThat(HandleTable.size()).isZero();
+            System.out.println("survived");
+        }
+
+        private static void closeArenaUnder(ExecutorService threads, boolean asSource) throws Exception {
+            Arena arena = Arena.ofShared();
+            MemorySegment data = arena.allocate(SIZE);
+            try (Bio bio = DigestBio.of("SHA256").push(asSource ? MemoryBio.wrap(data) : NullBio.create())) {
+                byte[] buffer = new byte[SIZE];
+                Callable<?> transfer = () -> {
+                    bio.reset();
+                    return asSource ? bio.read(buffer) : bio.write(data);
+                };
+                race(threads, transfer, () -> {
+                    // The JDK refuses while a native call has the segment.
+                    while (catchThrowable(arena::close) != null && arena.scope().isAlive()) {
+                        Thread.onSpinWait();
+                    }
+                });
+            }
+        }
+
+        private static void race(ExecutorService threads, Callable<?> transfer, AutoCloseable victim) throws Exception {
+            CountDownLatch running = new CountDownLatch(1);
+            Future<Throwable> end = threads.submit(() -> catchThrowable(() -> {
+                while (true) {
+                    running.countDown();
+                    transfer.call();
+                    Thread.yield();
+                }
+            }));
+            running.await();
+            victim.close();
+
+            assertThat(end.get()).isInstanceOf(IllegalStateException.class).hasMessageContaining("closed");
+        }
+    }
+}
