@@ -24,6 +24,9 @@ public final class Frame {
     static Frame enterUnchecked() {
         Frame frame = ROOT.get();
         if (frame == null) {
+            if (Thread.currentThread().isVirtual()) {
+                DrainRehearsal.ensure();
+            }
             frame = new Frame();
             ROOT.set(frame);
         }
