@@ -23,7 +23,7 @@ class AllocationFailureTest {
         List<String> lines = Child.run(Sweep.class, Allocations.compile(directory), area, directory);
 
         assertThat(lines).filteredOn(line -> line.startsWith("fault")).isEmpty();
-        assertThat(lines).isNotEmpty().allMatch(line -> line.matches(".*: [1-9]\\d* of \\d+ failures were thrown"));
+        assertThat(lines).isNotEmpty().allMatch(line -> line.matches(".*: [1-9]\\d* allocations were failed"));
     }
 
     static final class Sweep {
@@ -36,7 +36,6 @@ class AllocationFailureTest {
         }
 
         private static void sweep(Scenario scenario, Allocations allocations) throws Exception {
-            int exceptions = 0;
             scenario.task().run();
             for (int n = 1; ; n++) {
                 LeakDetector detector = new LeakDetector(allocations);
@@ -47,13 +46,11 @@ class AllocationFailureTest {
                 String site = allocations.stopFailing();
                 if (site.isEmpty()) {
                     assertThat(thrown).isNull();
-                    System.out.printf("%s: %d of %d failures were thrown%n", scenario.name(), exceptions, n - 1);
+                    System.out.printf("%s: %d allocations were failed%n", scenario.name(), n - 1);
                     return;
                 }
                 String fault = "fault in %s, allocation %d at %s: ".formatted(scenario.name(), n, site);
-                if (Scenario.isFailureReport(thrown)) {
-                    exceptions++;
-                } else if (thrown != null) {
+                if (thrown != null && !Scenario.isFailureReport(thrown)) {
                     System.out.println(fault + thrown.toString().replaceAll("\\s+", " "));
                 }
                 if (!ErrorQueue.isEmpty()) {

@@ -30,7 +30,7 @@ class ChurnTest {
     @CsvSource({"bio, closed", "bio, dropped", "ui, closed", "ui, dropped"})
     void aMillion(String kind, String fate) {
         // With a fixed heap, a change in resident memory is a change in native memory.
-        Command child = Command.java(Churn.class, "-Xms64m", "-Xmx64m", "-XX:+AlwaysPreTouch", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1");
+        Command child = Command.java(Churn.class, "-Xms64m", "-Xmx64m", "-XX:+AlwaysPreTouch", "-XX:+UseSerialGC", "-XX:MarkSweepAlwaysCompactCount=1", "-XX:TieredStopAtLevel=1");
 
         assertThat(Child.lines(child.with(kind, fate, 1_000_000))).singleElement().asString().startsWith("flat");
     }

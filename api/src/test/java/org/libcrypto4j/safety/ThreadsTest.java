@@ -31,7 +31,9 @@ import org.libcrypto4j.internal.HandleTable;
 class ThreadsTest {
     @Test
     void eachOfTwentyThousandVirtualThreadsGetsItsOwnError() {
-        assertThat(Child.run(OwnErrors.class)).containsExactly("20000");
+        // In a new JVM and on many carriers, because the first failures, which link the code, are the ones at risk.
+        assertThat(Child.lines(Child.command(OwnErrors.class, "-Djdk.virtualThreadScheduler.parallelism=8")))
+                .containsExactly("20000");
     }
 
     @Test
