@@ -378,9 +378,14 @@ public class Bio implements Handle {
      * {@code BIO_set_close}.
      *
      * @param close whether closing also closes the file, socket or stream beneath
+     * @throws IllegalArgumentException if that would leave the buffer of a {@link MemoryBio} or the file of a
+     *     {@link FileBio} with no one to free it
      * @throws IOException if a handler or listener fails
      */
     public final void setCloseFlag(boolean close) throws IOException {
+        if (!close && (find(MemoryBio.class).isPresent() || find(FileBio.class).isPresent())) {
+            throw new IllegalArgumentException("Only " + this + " can free what it opened, so its close flag stays on");
+        }
         Control.ask(link, BIO_CTRL_SET_CLOSE(), close ? 1 : 0);
     }
 
