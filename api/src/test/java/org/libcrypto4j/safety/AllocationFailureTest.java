@@ -18,7 +18,7 @@ import org.libcrypto4j.internal.ErrorQueue;
 @Tag("compiler")
 class AllocationFailureTest {
     @ParameterizedTest
-    @EnumSource(names = {"BIO", "UI"})
+    @EnumSource(names = {"BIO", "UI", "ENC"})
     void everyFailedAllocationIsAnException(Area area, @TempDir Path directory) {
         List<String> lines = Child.run(Sweep.class, Allocations.compile(directory), area, directory);
 

@@ -7,13 +7,15 @@ import java.util.List;
 enum Area {
     BIO,
     PROVIDERS,
-    UI;
+    UI,
+    ENC;
 
     List<Scenario> scenarios(Path directory) throws Exception {
         return switch (this) {
             case BIO -> BioScenarios.all(directory);
             case PROVIDERS -> BioScenarios.ofProviders();
             case UI -> UiScenarios.all();
+            case ENC -> EncScenarios.all();
         };
     }
 }

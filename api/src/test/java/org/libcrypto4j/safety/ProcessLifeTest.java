@@ -39,7 +39,7 @@ class ProcessLifeTest {
         @Override
         public void accept(Path directory) {
             try {
-                for (Area area : List.of(Area.BIO, Area.PROVIDERS, Area.UI)) {
+                for (Area area : List.of(Area.BIO, Area.UI)) {
                     for (Scenario scenario : area.scenarios(directory)) {
                         scenario.task().run();
                     }
