@@ -59,7 +59,8 @@ class ProvidersTest {
 
     private Path installFips() {
         Path settings = directory.resolve("fipsmodule.cnf");
-        Command.openssl("fipsinstall", "-module", module("fips"), "-out", settings).succeed();
+        Command.openssl("fipsinstall", "-module", module("fips"), "-out", settings)
+                .succeed();
         return settings;
     }
 
@@ -72,12 +73,18 @@ class ProvidersTest {
                 [providers]
                 fips = fips_sect
                 """.formatted(moduleSettings));
-        return LibraryContext.builder().configuration(configuration).provider("base").propertyQuery("fips=yes").build();
+        return LibraryContext.builder()
+                .configuration(configuration)
+                .provider("base")
+                .propertyQuery("fips=yes")
+                .build();
     }
 
     private static Path module(String name) {
-        Path modules = Path.of(Command.openssl("info", "-modulesdir").succeed().text().strip());
-        Path module = modules.resolve(name + Command.openssl("info", "-dsoext").succeed().text().strip());
+        Path modules =
+                Path.of(Command.openssl("info", "-modulesdir").succeed().text().strip());
+        Path module = modules.resolve(
+                name + Command.openssl("info", "-dsoext").succeed().text().strip());
         assumeTrue(Files.exists(module), "the " + name + " provider is not installed");
         return module;
     }

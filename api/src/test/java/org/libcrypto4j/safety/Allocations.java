@@ -40,7 +40,9 @@ final class Allocations {
         SymbolLookup library = SymbolLookup.libraryLookup(Path.of(compiled), Arena.global());
         Object installed = call(link(library, "allocations_install", FunctionDescriptor.of(JAVA_LONG)));
         Allocations allocations = new Allocations(library);
-        if (installed.equals(0L) || !OpenSsl.isAtLeast(3, 0) || call(allocations.live).equals(0L)) {
+        if (installed.equals(0L)
+                || !OpenSsl.isAtLeast(3, 0)
+                || call(allocations.live).equals(0L)) {
             throw new IllegalStateException("The allocator does not serve " + OpenSsl.location());
         }
         return allocations;

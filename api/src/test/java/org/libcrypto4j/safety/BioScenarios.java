@@ -67,8 +67,14 @@ final class BioScenarios {
                 failing("bad base64", IOException.class, () -> decrypt(utf8("not*base64"), KEY)),
                 failing("a short key", IllegalArgumentException.class, () -> decrypt(armoured, new byte[5])),
                 failing("a missing file", IOException.class, () -> FileBio.read(directory.resolve("missing"))),
-                failing("a full device", IOException.class, () -> writeThroughFilters(FileBio.write(Path.of("/dev/full")))),
-                failing("a handler that throws", EOFException.class, () -> writeThroughFilters(JavaBio.of(new Broken()))),
+                failing(
+                        "a full device",
+                        IOException.class,
+                        () -> writeThroughFilters(FileBio.write(Path.of("/dev/full")))),
+                failing(
+                        "a handler that throws",
+                        EOFException.class,
+                        () -> writeThroughFilters(JavaBio.of(new Broken()))),
                 failing("a factory that throws", EOFException.class, BioScenarios::brokenFactory),
                 failing("a cycle", IllegalArgumentException.class, BioScenarios::cycle));
     }
@@ -78,8 +84,18 @@ final class BioScenarios {
         return List.of(
                 failing("an unknown digest", OpenSslException.class, () -> DigestBio.of("none")),
                 failing("an unknown cipher", OpenSslException.class, () -> CipherBio.encrypt("none", KEY, IV)),
-                failing("an unknown provider", OpenSslException.class, LibraryContext.builder().provider("base").provider("none")::build),
-                new Scenario("a context", () -> DigestBio.of("MD4", LibraryContext.builder().provider("legacy").build()).close()));
+                failing(
+                        "an unknown provider",
+                        OpenSslException.class,
+                        LibraryContext.builder().provider("base").provider("none")::build),
+                new Scenario(
+                        "a context",
+                        () -> DigestBio.of(
+                                        "MD4",
+                                        LibraryContext.builder()
+                                                .provider("legacy")
+                                                .build())
+                                .close()));
     }
 
     private static final class Broken implements BioHandler {
@@ -123,7 +139,8 @@ final class BioScenarios {
             Bio.chain(digest, cipher, base64, buffer, sink).outputStream().write(DATA);
             digest.outputStream().flush();
 
-            assertThat(digest.digest()).isEqualTo(MessageDigest.getInstance("SHA-256").digest(DATA));
+            assertThat(digest.digest())
+                    .isEqualTo(MessageDigest.getInstance("SHA-256").digest(DATA));
         }
         assertThat(Files.readAllBytes(file)).isEqualTo(expected);
     }
@@ -143,7 +160,8 @@ final class BioScenarios {
         try (Bio source = MemoryBio.of(armoured);
                 Bio base64 = Base64Bio.create();
                 Bio cipher = CipherBio.decrypt(CIPHER, key, IV)) {
-            assertThat(Bio.chain(cipher, base64, source).inputStream().readAllBytes()).isEqualTo(DATA);
+            assertThat(Bio.chain(cipher, base64, source).inputStream().readAllBytes())
+                    .isEqualTo(DATA);
         }
     }
 

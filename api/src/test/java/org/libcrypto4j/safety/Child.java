@@ -25,7 +25,9 @@ final class Child {
     /** In a child: collects garbage until no Java object is left in the handle table. */
     static void awaitCleaner() throws InterruptedException {
         for (int waits = 0; HandleTable.size() > 0; waits++) {
-            assertThat(waits).as("%d objects are never freed", HandleTable.size()).isLessThan(10_000);
+            assertThat(waits)
+                    .as("%d objects are never freed", HandleTable.size())
+                    .isLessThan(10_000);
             if (waits % 100 == 0) {
                 System.gc();
             }

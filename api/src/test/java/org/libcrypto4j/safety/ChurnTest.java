@@ -30,9 +30,19 @@ class ChurnTest {
     @CsvSource({"bio, closed", "bio, dropped", "ui, closed", "ui, dropped"})
     void aMillion(String kind, String fate) {
         // With a fixed heap, a change in resident memory is a change in native memory.
-        Command child = Command.java(Churn.class, "-Xms64m", "-Xmx64m", "-XX:+AlwaysPreTouch", "-XX:+UseSerialGC", "-XX:MarkSweepAlwaysCompactCount=1", "-XX:TieredStopAtLevel=1");
+        Command child = Command.java(
+                Churn.class,
+                "-Xms64m",
+                "-Xmx64m",
+                "-XX:+AlwaysPreTouch",
+                "-XX:+UseSerialGC",
+                "-XX:MarkSweepAlwaysCompactCount=1",
+                "-XX:TieredStopAtLevel=1");
 
-        assertThat(Child.lines(child.with(kind, fate, 1_000_000))).singleElement().asString().startsWith("flat");
+        assertThat(Child.lines(child.with(kind, fate, 1_000_000)))
+                .singleElement()
+                .asString()
+                .startsWith("flat");
     }
 
     private record Usage(long heap, long code, long resident) {
@@ -43,7 +53,8 @@ class ChurnTest {
                     .map(MemoryPoolMXBean::getUsage)
                     .mapToLong(usage -> usage.getUsed())
                     .sum();
-            String resident = Files.readString(Path.of("/proc/self/status")).replaceAll("(?s).*RssAnon:\\s*(\\d+).*", "$1");
+            String resident =
+                    Files.readString(Path.of("/proc/self/status")).replaceAll("(?s).*RssAnon:\\s*(\\d+).*", "$1");
             long heap = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
             assertThat(code).isPositive();
             return new Usage(heap, code, Long.parseLong(resident) * 1024);

@@ -31,7 +31,10 @@ final class EncScenarios {
                 failing("a cut file", IOException.class, () -> decrypt(format, Arrays.copyOf(file, 100))),
                 failing("no header", IOException.class, () -> decrypt(format, DATA)),
                 failing("an unknown digest", IOException.class, () -> encrypt(format.withPbkdf2("none", 1))),
-                failing("a sink that fails", IOException.class, () -> format.encrypt(closed, PASSPHRASE).close()));
+                failing(
+                        "a sink that fails",
+                        IOException.class,
+                        () -> format.encrypt(closed, PASSPHRASE).close()));
     }
 
     private static byte[] encrypt(EncFormat format) throws IOException {

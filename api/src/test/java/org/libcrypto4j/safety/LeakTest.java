@@ -41,7 +41,9 @@ class LeakTest {
                 .satisfiesExactly(
                         line -> assertThat(line).matches("a raw BIO: [1-9]\\d* blocks, 0 handles, .*bio_lib.c.*"),
                         line -> assertThat(line).startsWith("a table entry: 0 blocks, " + RUNS + " handles"),
-                        line -> assertThat(line).startsWith("an unclosed method: ").doesNotContain("clean"));
+                        line -> assertThat(line)
+                                .startsWith("an unclosed method: ")
+                                .doesNotContain("clean"));
     }
 
     static final class Measure {

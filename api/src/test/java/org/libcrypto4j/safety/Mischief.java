@@ -119,7 +119,7 @@ final class Mischief {
         if (first instanceof UiString string && method.getName().equals("read")) {
             UiScenarios.answer(string);
         }
-        return method.getReturnType() == boolean.class ? Boolean.TRUE : lie(method.getReturnType());
+        return method.getReturnType() == boolean.class ? true : lie(method.getReturnType());
     }
 
     private Object lie(Class<?> type) {

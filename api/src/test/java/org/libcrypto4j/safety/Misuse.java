@@ -91,7 +91,8 @@ final class Misuse {
         trace("on", target);
         switch (target) {
             case Arena arena -> attempt("Arena.close", arena::close);
-            case MemorySegment segment -> attempt("MemorySegment.toArray", () -> segment.toArray(ValueLayout.JAVA_BYTE));
+            case MemorySegment segment ->
+                attempt("MemorySegment.toArray", () -> segment.toArray(ValueLayout.JAVA_BYTE));
             case Bio bio when random.nextInt(3) == 0 -> attempt("a transfer", () -> transfer(bio));
             default -> call(target, pick(METHODS.get(target.getClass())));
         }
@@ -167,7 +168,9 @@ final class Misuse {
     private void call(Object target, Method method) {
         String name = method.getDeclaringClass().getSimpleName() + "." + method.getName();
         attempt(name, () -> {
-            Object[] arguments = Arrays.stream(method.getParameterTypes()).map(this::argument).toArray();
+            Object[] arguments = Arrays.stream(method.getParameterTypes())
+                    .map(this::argument)
+                    .toArray();
             METHODS_CALLED.add(method.toString());
             trace(name, Arrays.asList(arguments));
             trace("  gave", keep(method.invoke(target, arguments)));
@@ -214,7 +217,8 @@ final class Misuse {
             trace("  threw", cause);
             REFUSED.increment();
             if (!isRefusal(cause)) {
-                FAULTS.add(name + " threw " + cause + " at " + Arrays.stream(cause.getStackTrace()).limit(5).toList());
+                FAULTS.add(name + " threw " + cause + " at "
+                        + Arrays.stream(cause.getStackTrace()).limit(5).toList());
             }
         }
         if (!mischief.isInCallback() && !ErrorQueue.isEmpty()) {

@@ -83,7 +83,8 @@ class ProcessLifeTest {
             try (URLClassLoader lasting = isolatedLoader()) {
                 Consumer<Path> work = work(lasting);
                 try (URLClassLoader passing = isolatedLoader()) {
-                    assertThat(passing.loadClass(Bio.class.getName())).isNotEqualTo(lasting.loadClass(Bio.class.getName()));
+                    assertThat(passing.loadClass(Bio.class.getName()))
+                            .isNotEqualTo(lasting.loadClass(Bio.class.getName()));
                     work(passing).accept(directory);
                     work.accept(directory);
                     work(passing).accept(directory);
@@ -96,7 +97,8 @@ class ProcessLifeTest {
 
         @SuppressWarnings("unchecked")
         private static Consumer<Path> work(ClassLoader loader) throws ReflectiveOperationException {
-            return (Consumer<Path>) loader.loadClass(Work.class.getName()).getConstructor().newInstance();
+            return (Consumer<Path>)
+                    loader.loadClass(Work.class.getName()).getConstructor().newInstance();
         }
 
         private static URLClassLoader isolatedLoader() throws Exception {

@@ -4,7 +4,17 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
-import org.libcrypto4j.bio.*;
+import org.libcrypto4j.bio.Base64Bio;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.BioMethod;
+import org.libcrypto4j.bio.BioTransport;
+import org.libcrypto4j.bio.BufferBio;
+import org.libcrypto4j.bio.CipherBio;
+import org.libcrypto4j.bio.DigestBio;
+import org.libcrypto4j.bio.JavaBio;
+import org.libcrypto4j.bio.MemoryBio;
+import org.libcrypto4j.bio.NullBio;
 import org.libcrypto4j.ui.Ui;
 import org.libcrypto4j.ui.UiHandler;
 import org.libcrypto4j.ui.UiMethod;
@@ -36,7 +46,8 @@ final class Subjects {
             misuse -> BufferBio.create(misuse.number(), misuse.number()),
             misuse -> DigestBio.of(misuse.pick(List.of("SHA256", "SHAKE128"))),
             misuse -> JavaBio.of(misuse.mischief.filter()),
-            misuse -> misuse.keep(BioMethod.filter("filter", misuse.mischief::filter)).create());
+            misuse -> misuse.keep(BioMethod.filter("filter", misuse.mischief::filter))
+                    .create());
 
     @FunctionalInterface
     private interface Factory {

@@ -28,6 +28,7 @@ import org.libcrypto4j.bio.NullBio;
 import org.libcrypto4j.internal.HandleTable;
 
 /** Races that random misuse would hit only rarely, aimed at on purpose. */
+@SuppressWarnings("ThreadPriorityCheck") // Yielding moves a virtual thread to another carrier, which is the hazard.
 class ThreadsTest {
     @Test
     void eachOfTwentyThousandVirtualThreadsGetsItsOwnError() {
@@ -70,7 +71,9 @@ class ThreadsTest {
         private static void failInOpenSsl(String name) {
             OpenSslException thrown = catchThrowableOfType(OpenSslException.class, () -> DigestBio.of(name));
 
-            assertThat(thrown.errors()).isNotEmpty().allMatch(error -> error.data().contains(name));
+            assertThat(thrown.errors())
+                    .isNotEmpty()
+                    .allMatch(error -> error.data().contains(name));
         }
 
         private static void failInHandler(IOException failure) throws IOException {
@@ -96,7 +99,8 @@ class ThreadsTest {
             try (ExecutorService threads = Executors.newCachedThreadPool()) {
                 for (int round = 0; round < ROUNDS; round++) {
                     Bio sink = round % 2 == 0 ? NullBio.create() : JavaBio.of(OutputStream.nullOutputStream());
-                    Bio chain = Bio.chain(CipherBio.encrypt("AES-128-CBC", new byte[16], new byte[16]), Base64Bio.raw(), sink);
+                    Bio chain = Bio.chain(
+                            CipherBio.encrypt("AES-128-CBC", new byte[16], new byte[16]), Base64Bio.raw(), sink);
                     race(threads, () -> chain.write(new byte[5_000]), sink);
                     closeArenaUnder(threads, round % 2 == 0);
                 }
