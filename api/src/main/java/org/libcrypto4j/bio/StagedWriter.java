@@ -1,0 +1,64 @@
+package org.libcrypto4j.bio;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+
+/**
+ * Runs a native filter into memory, and passes its output on as the next BIO takes it. Several of OpenSSL's filters
+ * lose output when a write beneath them is short or would block, which a write to memory never is.
+ */
+final class StagedWriter {
+    private final Bio filter;
+    private final MemoryBio output;
+
+    /** Takes over {@code filter}, which is in no chain. */
+    StagedWriter(Bio filter) {
+        this.filter = filter;
+        try {
+            output = MemoryBio.create();
+        } catch (RuntimeException e) {
+            filter.link.discard();
+            throw e;
+        }
+        filter.push(output);
+    }
+
+    Bio filter() {
+        return filter;
+    }
+
+    /** Takes all of {@code source}, or nothing while earlier output still waits for {@code next}. */
+    int write(MemorySegment source, Bio next) throws IOException {
+        if (!drainTo(next)) {
+            return 0;
+        }
+        int count = filter.write(source);
+        drainTo(next);
+        return count;
+    }
+
+    /** Flushes the filter and passes everything on; false if that would block. It does not flush {@code next}. */
+    boolean flushTo(Bio next) throws IOException {
+        return filter.flush() && drainTo(next);
+    }
+
+    /** How many bytes the filter has put out that the next BIO has not taken. */
+    long staged() throws IOException {
+        return output.pending();
+    }
+
+    void discard() {
+        filter.link.discard();
+    }
+
+    private boolean drainTo(Bio next) throws IOException {
+        for (MemorySegment unread = output.unread(); unread.byteSize() > 0; unread = output.unread()) {
+            int count = next.write(unread);
+            if (count == 0) {
+                return false;
+            }
+            output.skip(count);
+        }
+        return true;
+    }
+}
