@@ -7,10 +7,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.testing.Command;
 import org.libcrypto4j.ui.UiMethod;
 
 class StoreTest {
@@ -73,5 +75,34 @@ class StoreTest {
                 .isInstanceOfSatisfying(
                         OpenSslException.class,
                         e -> assertThat(e.errors().toString()).doesNotContain("8675309"));
+    }
+
+    @Test
+    @Tag("compiler")
+    void aKeyThatStaysInItsProviderLoadsWithItsPin(@TempDir Path modules) throws IOException {
+        Command.of(
+                        "cc",
+                        "-shared",
+                        "-fPIC",
+                        "-o",
+                        modules.resolve("vault.so"),
+                        "src/test/c/vault_provider.c",
+                        "-lcrypto")
+                .succeed();
+        LibraryContext context = LibraryContext.builder()
+                .providerDirectory(modules)
+                .provider("vault")
+                .provider("default")
+                .build();
+        Store store = Store.of("vault:key").context(context);
+
+        assertThatThrownBy(store::load).isInstanceOf(PassphraseException.Missing.class);
+        try (UiMethod pin = UiMethod.fixed("4711".toCharArray());
+                UiMethod wrong = UiMethod.fixed("0000".toCharArray());
+                Bundle bundle = store.passphrase(pin).load()) {
+            assertThat(bundle.privateKey()).hasToString("Key[HELD private key, 123 bits]");
+            assertThatThrownBy(bundle.privateKey()::toDer).hasMessageStartingWith("Cannot encode the HELD private key");
+            assertThatThrownBy(store.passphrase(wrong)::load).isInstanceOf(PassphraseException.Wrong.class);
+        }
     }
 }
