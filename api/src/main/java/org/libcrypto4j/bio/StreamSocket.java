@@ -1,5 +1,8 @@
 package org.libcrypto4j.bio;
 
+import static org.libcrypto4j.bindings.bio_h.BIO_test_flags;
+import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_IN_EOF;
+
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +21,8 @@ class StreamSocket extends SocketDescriptor {
     @Override
     public final @Nullable IOException explain(Link link, Outcome outcome) {
         boolean filtered = outcome.origin().next() != null;
-        boolean reset = outcome.isEnd() && filtered && !outputShut && !Addresses.isConnected(number);
+        boolean ended = outcome.isEnd() && BIO_test_flags(bio, BIO_FLAGS_IN_EOF()) != 0;
+        boolean reset = ended && filtered && !outputShut && !Addresses.isConnected(number);
         return reset ? outcome.because("Connection reset by peer") : null;
     }
 }

@@ -51,6 +51,16 @@ public class BioKind {
         return false;
     }
 
+    /** As a filter, goes on with a write that would block, and counts it when it is offered again. */
+    public boolean commitsBlockedWrites() {
+        return false;
+    }
+
+    /** The most that it moves in one call, beyond which copying to native memory is wasted. */
+    public int largestTransfer() {
+        return Transfer.CHUNK;
+    }
+
     /** As a filter, loops for ever in a flush if the next BIO fails by answering 0. */
     public boolean spinsOnZeroWrite() {
         return false;

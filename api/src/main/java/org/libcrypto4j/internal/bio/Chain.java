@@ -10,6 +10,9 @@ final class Chain {
 
     final ReentrantLock lock = new ReentrantLock();
 
+    /** Held across a write's waits, since TLS must finish one write before it is given another. */
+    final ReentrantLock writeTurn = new ReentrantLock();
+
     /** The threads that wait for the transport, outside the lock. */
     final AtomicInteger waiters = new AtomicInteger();
 

@@ -1,5 +1,8 @@
 package org.libcrypto4j.internal.bio;
 
+import java.io.InterruptedIOException;
+import java.util.concurrent.locks.ReentrantLock;
+
 import java.io.IOException;
 import java.nio.channels.AsynchronousCloseException;
 import org.libcrypto4j.bio.RetryReason;
@@ -32,6 +35,27 @@ public final class Driver {
      * @return the step's answer, which is 0 only if the transport does not block
      */
     public static long drive(Link link, String verb, boolean writing, Deadline limit, Step step) throws IOException {
+        if (!writing || !link.canWait() || link.isEntered()) {
+            return repeat(link, verb, writing, limit, step);
+        }
+        ReentrantLock turn = link.chain.writeTurn;
+        try {
+            // Trying first lets an interrupted thread write, as a stream does.
+            if (!turn.tryLock()) {
+                turn.lockInterruptibly();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("Interrupted while waiting to " + verb + " a BIO");
+        }
+        try {
+            return repeat(link, verb, writing, limit, step);
+        } finally {
+            turn.unlock();
+        }
+    }
+
+    private static long repeat(Link link, String verb, boolean writing, Deadline limit, Step step) throws IOException {
         Deadline deadline = null;
         while (true) {
             if (deadline != null && link.chain.closed && !link.isEntered()) {

@@ -20,7 +20,7 @@ public final class Flush {
      * @param soft whether to leave encodings unfinished, so that more can be written
      */
     public static boolean flush(Link link, boolean soft) throws IOException {
-        if (link.needsDriving && hasUnflushedOutput(link) && !Driver.prepare(link)) {
+        if (link.needsDriving && !soft && owesOutput(link) && !Driver.prepare(link)) {
             return false;
         }
         return Driver.drive(link, "flush", true, Deadline.NEVER, () -> attempt(link, soft) ? 1 : 0) > 0;
@@ -30,10 +30,13 @@ public final class Flush {
         return link.outputBegun || link.peek(bio -> BIO_number_written(bio) != link.flushedCount);
     }
 
+    private static boolean owesOutput(Link link) {
+        Link next = link.next;
+        return next != null && (link.peek(_ -> link.kind().owesOutput(link)) || owesOutput(next));
+    }
+
     private static boolean attempt(Link link, boolean soft) throws IOException {
-        if (link.tail.isFilter()) {
-            throw new IllegalStateException("The chain " + link.describeChain() + " has no sink to flush to");
-        }
+        link.requireSink();
         boolean partial = link.chain.flushHeld;
         Link start = link;
         for (Link member = link; member.next != null; member = member.next) {

@@ -62,6 +62,9 @@ public final class Link {
 
     boolean wasRead;
 
+    /** The start of a write that was {@linkplain BioKind#commitsBlockedWrites committed} but not counted. */
+    byte @Nullable [] committed;
+
     /** Whether output was begun here, though perhaps with no byte yet. */
     boolean outputBegun;
 
@@ -222,6 +225,17 @@ public final class Link {
         if (current.closed && !(current.lock.isHeldByCurrentThread() && current.finishing)) {
             throw resource.closed();
         }
+    }
+
+    public void requireSink() {
+        if (tail.isFilter()) {
+            throw new IllegalStateException("The chain " + describeChain() + " has no source or sink");
+        }
+    }
+
+    /** Whether a wait for this chain can be given a deadline. */
+    public boolean canWait() {
+        return tail.kind().transport() != null;
     }
 
     /** Runs {@code action} with the chain entered. It must not wait for a transport. */

@@ -40,7 +40,7 @@ public final class Linking {
                 for (Link member = below; member != null; member = member.next) {
                     member.chain = chain;
                 }
-                BIO_push(link.pointer, below.pointer);
+                BIO_push(tail.pointer, below.pointer);
             } finally {
                 other.lock.unlock();
             }

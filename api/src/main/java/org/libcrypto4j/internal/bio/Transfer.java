@@ -1,5 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
+import java.util.Arrays;
+
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_gets;
 import static org.libcrypto4j.bindings.bio_h.BIO_puts;
@@ -64,7 +66,7 @@ public final class Transfer {
         int length = (int) Math.min(data.byteSize(), Integer.MAX_VALUE);
         int total = 0;
         do {
-            int chunk = Math.min(CHUNK, length - total);
+            int chunk = Math.min(link.kind().largestTransfer(), length - total);
             int count;
             try {
                 count = once(link, mode, data.asSlice(total, chunk));
@@ -116,7 +118,31 @@ public final class Transfer {
         if (!Driver.prepare(link)) {
             return 0;
         }
-        return (int) Driver.drive(link, mode.verb(), mode.writes(), Deadline.NEVER, () -> attempt(link, mode, data));
+        MemorySegment part = data.asSlice(0, Math.min(data.byteSize(), link.kind().largestTransfer()));
+        Driver.Step step = mode.writes() && link.kind().commitsBlockedWrites()
+                ? () -> attemptCommitting(link, part)
+                : () -> attempt(link, mode, part);
+        return (int) Driver.drive(link, mode.verb(), mode.writes(), Deadline.NEVER, step);
+    }
+
+    /** C would send the old bytes and count them as the new ones. */
+    private static int attemptCommitting(Link link, MemorySegment data) throws IOException {
+        byte[] committed = link.committed;
+        if (committed != null) {
+            long difference = MemorySegment.ofArray(committed).mismatch(data);
+            if (difference >= 0 && difference < committed.length) {
+                throw new IllegalStateException("After a write to " + link.name()
+                        + " that did not finish, the next must start with the same " + committed.length + " bytes");
+            }
+        }
+        int count = attempt(link, Mode.WRITE, data);
+        if (count == 0 && committed == null) {
+            link.committed = data.toArray(JAVA_BYTE);
+        } else if (count > 0 && committed != null) {
+            Arrays.fill(committed, (byte) 0);
+            link.committed = null;
+        }
+        return count;
     }
 
     private static int attempt(Link link, Mode mode, MemorySegment data) throws IOException {
@@ -144,9 +170,7 @@ public final class Transfer {
 
     /** A call that may block or reach Java, and so needs native memory and a frame. */
     private static int guarded(Link link, Mode mode, MemorySegment data, int length) throws IOException {
-        if (link.tail.isFilter()) {
-            throw new IllegalStateException("The chain " + link.describeChain() + " has no source or sink");
-        }
+        link.requireSink();
         boolean direct = data.isNative() && (mode == Mode.READ || mode == Mode.WRITE);
         MemorySegment buffer = direct ? data : stage(link, mode, data, length);
         int result;

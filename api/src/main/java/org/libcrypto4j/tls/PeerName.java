@@ -1,0 +1,61 @@
+package org.libcrypto4j.tls;
+
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_HOSTNAME;
+import static org.libcrypto4j.bindings.ssl_h.SSL_ctrl;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get0_param;
+import static org.libcrypto4j.bindings.ssl_h.TLSEXT_NAMETYPE_host_name;
+import static org.libcrypto4j.bindings.verify_h.X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS;
+import static org.libcrypto4j.bindings.verify_h.X509_VERIFY_PARAM_set1_host;
+import static org.libcrypto4j.bindings.verify_h.X509_VERIFY_PARAM_set1_ip;
+import static org.libcrypto4j.bindings.verify_h.X509_VERIFY_PARAM_set_hostflags;
+
+import java.lang.foreign.MemorySegment;
+import java.net.IDN;
+import java.net.InetAddress;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.Call;
+
+/** Whom a client means to reach: a host name in the form that certificates have it, or an IP address. */
+record PeerName(String text, @Nullable InetAddress address) {
+    private static final Pattern ADDRESS = Pattern.compile(".*:.*|\\d+(\\.\\d+){3}");
+
+    // OpenSSL skips the check for an empty name, and lets one with a leading dot match any subdomain.
+    private static final Pattern NAME = Pattern.compile("[a-z0-9_-][a-z0-9_.-]{0,252}");
+
+    static PeerName parse(String host) {
+        try {
+            if (ADDRESS.matcher(host).matches()) {
+                InetAddress address = InetAddress.ofLiteral(host);
+                return new PeerName(address.getHostAddress(), address);
+            }
+            String name = IDN.toASCII(host).toLowerCase(Locale.ROOT);
+            if (NAME.matcher(name).matches()) {
+                return new PeerName(name.endsWith(".") ? name.substring(0, name.length() - 1) : name, null);
+            }
+        } catch (IllegalArgumentException e) {
+            throw new IllegalArgumentException("Not a host name or IP address: \"" + host + "\"", e);
+        }
+        throw new IllegalArgumentException("Not a host name or IP address: \"" + host + "\"");
+    }
+
+    /** Sends the name as SNI, which has no place for an address. */
+    void announce(Call call, MemorySegment ssl) throws OpenSslException {
+        if (address == null) {
+            call.check(
+                    SSL_ctrl(ssl, SSL_CTRL_SET_TLSEXT_HOSTNAME(), TLSEXT_NAMETYPE_host_name(), call.string(text)),
+                    "send the name " + text);
+        }
+    }
+
+    void expect(Call call, MemorySegment ssl) throws OpenSslException {
+        MemorySegment checks = SSL_get0_param(ssl);
+        X509_VERIFY_PARAM_set_hostflags(checks, X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS());
+        int result = address == null
+                ? X509_VERIFY_PARAM_set1_host(checks, call.string(text), 0)
+                : X509_VERIFY_PARAM_set1_ip(checks, call.bytes(address.getAddress()), address.getAddress().length);
+        call.check(result, "expect the name " + text);
+    }
+}

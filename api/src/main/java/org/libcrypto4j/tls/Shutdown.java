@@ -1,0 +1,91 @@
+package org.libcrypto4j.tls;
+
+import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
+import static org.libcrypto4j.bindings.bio_h.BIO_read;
+import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_WRITE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get_error;
+import static org.libcrypto4j.bindings.ssl_h.SSL_shutdown;
+import static org.libcrypto4j.bindings.ssl_h.SSL_version;
+
+import java.io.IOException;
+import java.net.SocketException;
+import java.time.Duration;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.bio.WouldBlockException;
+import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.Driver;
+import org.libcrypto4j.internal.bio.Failures;
+import org.libcrypto4j.internal.bio.Flush;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Retries;
+
+/** The orderly end of a TLS connection. */
+final class Shutdown {
+    private static final String VERB = "send close_notify over";
+    private static final Duration LINGER = Duration.ofMillis(500);
+
+    private Shutdown() {}
+
+    /** Sends close_notify, once; false if that would block. */
+    static boolean notifyPeer(Link link, Connection connection) throws IOException {
+        return Driver.drive(link, VERB, true, Deadline.NEVER, () -> send(link, connection) ? 1 : 0) > 0
+                && Flush.flush(link, false);
+    }
+
+    static void onClose(Link link, Connection connection) throws IOException {
+        boolean onlyWrote = BIO_number_written(link.pointer()) > 0 && !link.isBeingRead();
+        try {
+            if (!notifyPeer(link, connection) && !connection.peerHasClosed()) {
+                throw new WouldBlockException("Closed without close_notify, as sending it would block", link.retry());
+            }
+        } catch (OpenSslException | SocketException peerIsGone) {
+            // A peer that has answered may hang up at once. One that never has may have missed our data.
+            if (onlyWrote) {
+                throw peerIsGone;
+            }
+            return;
+        }
+        if (onlyWrote && !connection.policy.server() && SSL_version(connection.ssl) >= TlsVersion.TLS_1_3.code) {
+            takeTickets(link);
+        }
+    }
+
+    private static boolean send(Link link, Connection connection) throws IOException {
+        if (connection.notified) {
+            return true;
+        }
+        link.requireSink();
+        try (Call call = Call.begin()) {
+            int result = SSL_shutdown(connection.ssl);
+            connection.notified = result >= 0;
+            if (result < 0 && SSL_get_error(connection.ssl, result) != SSL_ERROR_WANT_WRITE()) {
+                throw Failures.of(link, VERB, call.drainErrors());
+            }
+            link.setRetry(connection.notified ? RetryReason.NONE : RetryReason.WRITE);
+            return connection.notified;
+        }
+    }
+
+    /**
+     * A TLS 1.3 server sends tickets unasked. Closing a socket with those unread resets it, and throws away what it has
+     * not sent yet. So a client that never read waits briefly for the server to answer or close.
+     */
+    private static void takeTickets(Link link) throws IOException {
+        if (!link.canWait() || !link.owner().closeFlag()) {
+            return;
+        }
+        try {
+            Driver.drive(link, "drain", false, Deadline.after(LINGER), () -> {
+                try (Call call = Call.begin()) {
+                    BIO_read(link.pointer(), call.secret(1), 1);
+                    link.setRetry(Retries.of(link.pointer()));
+                    return 0;
+                }
+            });
+        } catch (IOException _) {
+            // All our data has been handed over; the server's manner of leaving is not our failure.
+        }
+    }
+}
