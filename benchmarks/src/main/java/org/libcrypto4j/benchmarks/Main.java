@@ -1,0 +1,64 @@
+package org.libcrypto4j.benchmarks;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.libcrypto4j.OpenSsl;
+import org.libcrypto4j.benchmarks.Contender.Sample;
+import org.libcrypto4j.benchmarks.Rows.Row;
+
+/** Runs each row's contenders in turn, several times over, so that a slow spell of the machine hits them all. */
+final class Main {
+    private Main() {}
+
+    static void main(String[] arguments) throws Exception {
+        Locale.setDefault(Locale.ROOT);
+        int rounds = 3;
+        Path chart = null;
+        Pattern chosen = Pattern.compile("");
+        for (Iterator<String> words = List.of(arguments).iterator(); words.hasNext(); ) {
+            String word = words.next();
+            switch (word) {
+                case "--rounds" -> rounds = Integer.parseInt(words.next());
+                case "--chart" -> chart = Path.of(words.next());
+                default -> chosen = Pattern.compile(word);
+            }
+        }
+        System.out.printf(
+                "%s, Java %s, %d processors, median of %d rounds%n%n%s",
+                OpenSsl.version(),
+                Runtime.version(),
+                Runtime.getRuntime().availableProcessors(),
+                rounds,
+                Report.HEADER);
+        List<Report> reports = new ArrayList<>();
+        for (Row row : Rows.all()) {
+            if (chosen.matcher(row.work()).find()) {
+                reports.add(measure(row, rounds));
+                System.out.println(reports.getLast().tableRow());
+            }
+        }
+        if (chart != null) {
+            Files.writeString(chart, Chart.draw(reports));
+        }
+    }
+
+    private static Report measure(Row row, int rounds) throws Exception {
+        List<List<Sample>> samples = row.contenders().stream()
+                .<List<Sample>>map(_ -> new ArrayList<>())
+                .toList();
+        for (int round = 0; round < rounds; round++) {
+            for (int i = 0; i < samples.size(); i++) {
+                samples.get(i).add(row.contenders().get(i).measurement().take());
+            }
+        }
+        samples.forEach(each -> each.sort(Comparator.comparingDouble(Sample::nanoseconds)));
+        return new Report(
+                row, samples.stream().map(each -> each.get(rounds / 2)).toList());
+    }
+}
