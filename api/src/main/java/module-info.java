@@ -12,4 +12,7 @@ module org.libcrypto4j {
     exports org.libcrypto4j;
     exports org.libcrypto4j.bio;
     exports org.libcrypto4j.ui;
+    exports org.libcrypto4j.enc;
+    exports org.libcrypto4j.pki;
+    exports org.libcrypto4j.tls;
 }

@@ -72,7 +72,9 @@ final class Addresses {
 
     /** As {@code BIO_parse_hostserv} reads it. The brackets keep a colon in the host from being taken for the port's. */
     static String text(InetSocketAddress address) {
-        String host = address.isUnresolved() ? address.getHostString() : address.getAddress().getHostAddress();
+        String host = address.isUnresolved()
+                ? address.getHostString()
+                : address.getAddress().getHostAddress();
         if (host.isEmpty() || host.equals("*") || host.contains("]") || host.contains("\0")) {
             throw new IllegalArgumentException("Not a host name: " + host);
         }

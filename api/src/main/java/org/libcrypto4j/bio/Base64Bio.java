@@ -49,9 +49,7 @@ public final class Base64Bio extends Bio {
         if (raw) {
             link.setKind(RAW);
         } else {
-            JavaBioState state = new JavaBioState(new Base64Filter(singleLine), null);
-            state.attach(link.pointer());
-            state.bind(link);
+            CheckedKinds.install(link, new Base64Filter(singleLine));
         }
         if (singleLine) {
             BIO_set_flags(link.pointer(), BIO_FLAGS_BASE64_NO_NL());

@@ -8,21 +8,7 @@ import org.jspecify.annotations.Nullable;
 final class Base64Filter extends BioFilter {
     private final boolean singleLine;
     private Base64Reader reader = new Base64Reader();
-    private @Nullable Writer writer;
-
-    /** Encodes into memory, from where the text is passed on as the next BIO takes it. */
-    private record Writer(Bio encoder, MemoryBio text) {
-        boolean drainTo(Bio next) throws IOException {
-            for (MemorySegment unread = text.unread(); unread.byteSize() > 0; unread = text.unread()) {
-                int count = next.write(unread);
-                if (count == 0) {
-                    return false;
-                }
-                text.skip(count);
-            }
-            return true;
-        }
-    }
+    private @Nullable StagedWriter writer;
 
     Base64Filter(boolean singleLine) {
         this.singleLine = singleLine;
@@ -40,20 +26,15 @@ final class Base64Filter extends BioFilter {
 
     @Override
     public int write(MemorySegment source) throws IOException {
-        Writer output = writer();
-        if (!output.drainTo(next())) {
-            return 0;
+        if (writer == null) {
+            writer = new StagedWriter(singleLine ? Base64Bio.rawSingleLine() : Base64Bio.raw());
         }
-        int count = 0;
-        do {
-            count += output.encoder.write(source.asSlice(count, Math.min(source.byteSize() - count, 64 * 1024)));
-        } while (output.drainTo(next()) && count < source.byteSize());
-        return count;
+        return writer.write(source, next());
     }
 
     @Override
     public boolean flush() throws IOException {
-        return (writer == null || (writer.encoder.flush() && writer.drainTo(next()))) && super.flush();
+        return (writer == null || writer.flushTo(next())) && super.flush();
     }
 
     @Override
@@ -73,7 +54,8 @@ final class Base64Filter extends BioFilter {
 
     @Override
     public long writePending() throws IOException {
-        long own = writer == null ? 0 : Math.max(writer.text.pending(), writer.encoder.writePending());
+        long own =
+                writer == null ? 0 : Math.max(writer.staged(), writer.filter().writePending());
         return own > 0 ? own : super.writePending();
     }
 
@@ -99,22 +81,8 @@ final class Base64Filter extends BioFilter {
     public void close() {
         reader.wipe();
         if (writer != null) {
-            writer.encoder.link.discard();
+            writer.discard();
             writer = null;
         }
-    }
-
-    private Writer writer() {
-        if (writer == null) {
-            Bio encoder = singleLine ? Base64Bio.rawSingleLine() : Base64Bio.raw();
-            try {
-                MemoryBio text = MemoryBio.create();
-                writer = new Writer(encoder.push(text), text);
-            } catch (RuntimeException e) {
-                encoder.link.discard();
-                throw e;
-            }
-        }
-        return writer;
     }
 }

@@ -1,7 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.bindings.Libraries;
-
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_EOF;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PENDING;
@@ -19,6 +17,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.Handle;
+import org.libcrypto4j.bindings.Libraries;
 import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Resource;

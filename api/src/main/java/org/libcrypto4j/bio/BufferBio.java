@@ -7,13 +7,12 @@ import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_BUFF_READ_DATA;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_BUFF_SIZE;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_buffer;
-import static org.libcrypto4j.bindings.bio_h.BIO_next;
-import static org.libcrypto4j.bindings.bio_h.BIO_set_next;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.internal.bio.BioKind;
+import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Link;
 
 /** {@code BIO_f_buffer}: buffers both directions, and makes {@link #gets} fast on any BIO. */
@@ -90,7 +89,7 @@ public final class BufferBio extends Bio {
      */
     public void preload(byte[] bytes) {
         link.query((call, bio) -> {
-            if (bufferedInput(bio) > 0) {
+            if (Control.ownPending(link, BIO_CTRL_PENDING()) > 0) {
                 throw new IllegalStateException("Cannot preload a buffer that holds unread input");
             }
             call.require(
@@ -102,14 +101,5 @@ public final class BufferBio extends Bio {
     @Override
     Bio copy() {
         return create(readSize, writeSize);
-    }
-
-    // An empty buffer would answer with the next BIO's count.
-    private static long bufferedInput(MemorySegment bio) {
-        MemorySegment next = BIO_next(bio);
-        BIO_set_next(bio, MemorySegment.NULL);
-        long count = BIO_ctrl(bio, BIO_CTRL_PENDING(), 0, MemorySegment.NULL);
-        BIO_set_next(bio, next);
-        return count;
     }
 }

@@ -14,14 +14,19 @@ import static org.libcrypto4j.bindings.evp_h.EVP_CIPHER_get_flags;
 import static org.libcrypto4j.bindings.evp_h.EVP_CIPHER_get_iv_length;
 import static org.libcrypto4j.bindings.evp_h.EVP_CIPHER_get_key_length;
 import static org.libcrypto4j.bindings.evp_h.EVP_CIPHER_get_mode;
+import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_CBC_MODE;
+import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_CFB_MODE;
+import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_ECB_MODE;
 import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_FLAG_AEAD_CIPHER;
 import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_FLAG_CTS;
+import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_OFB_MODE;
 import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_WRAP_MODE;
 import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_XTS_MODE;
 import static org.libcrypto4j.bindings.evp_h.EVP_CipherInit_ex;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.List;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Algorithms;
@@ -135,8 +140,8 @@ public final class CipherBio extends Bio {
                 throw wrongLength(algorithm, "an IV", EVP_CIPHER_get_iv_length(cipher), iv);
             }
             boolean software = Algorithms.isSoftware(EVP_CIPHER_get0_provider(cipher));
-            CipherBio filter =
-                    new CipherBio(new CipherKind(algorithm, encrypt, EVP_CIPHER_get_block_size(cipher) > 1, software));
+            CipherBio filter = new CipherBio(new CipherKind(
+                    algorithm, encrypt, EVP_CIPHER_get_block_size(cipher) > 1, isRestartable(cipher), software));
             filter.link.configure((call, bio) -> {
                 MemorySegment state = state(call, bio);
                 String action = "start " + algorithm;
@@ -161,6 +166,12 @@ public final class CipherBio extends Bio {
         if ((flags & EVP_CIPH_FLAG_CTS()) != 0 || mode == EVP_CIPH_XTS_MODE() || mode == EVP_CIPH_WRAP_MODE()) {
             throw new IllegalArgumentException(algorithm + " takes a whole message at once, and cannot be streamed");
         }
+    }
+
+    // The modes in which OpenSSL goes back to the first IV.
+    private static boolean isRestartable(MemorySegment cipher) {
+        return List.of(EVP_CIPH_ECB_MODE(), EVP_CIPH_CBC_MODE(), EVP_CIPH_CFB_MODE(), EVP_CIPH_OFB_MODE())
+                .contains(EVP_CIPHER_get_mode(cipher));
     }
 
     private static IllegalArgumentException wrongLength(String algorithm, String what, int needed, byte[] given) {

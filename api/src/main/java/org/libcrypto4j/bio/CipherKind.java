@@ -1,13 +1,16 @@
 package org.libcrypto4j.bio;
 
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_WPENDING;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_CIPHER_STATUS;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_number_read;
+import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.BioKind;
+import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Outcome;
 
@@ -16,13 +19,15 @@ final class CipherKind extends BioKind {
     private final String algorithm;
     private final boolean encrypts;
     private final boolean padded;
+    private final boolean restartable;
     private final boolean software;
     private volatile boolean ended;
 
-    CipherKind(String algorithm, boolean encrypts, boolean padded, boolean software) {
+    CipherKind(String algorithm, boolean encrypts, boolean padded, boolean restartable, boolean software) {
         this.algorithm = algorithm;
         this.encrypts = encrypts;
         this.padded = padded;
+        this.restartable = restartable;
         this.software = software;
     }
 
@@ -34,7 +39,7 @@ final class CipherKind extends BioKind {
         if (ended) {
             throw new IllegalStateException("Cannot duplicate " + algorithm + " after a flush has ended its message");
         }
-        return new CipherKind(algorithm, encrypts, padded, software);
+        return new CipherKind(algorithm, encrypts, padded, restartable, software);
     }
 
     @Override
@@ -78,11 +83,18 @@ final class CipherKind extends BioKind {
         return (padded && !ended) || super.holdsOutput(link);
     }
 
-    // OpenSSL keeps the old input and its end-of-input mark.
+    // OpenSSL keeps old input and its end mark, blocked output, and the counter of a stream mode.
     @Override
     public void beforeReset(Link link) {
         if (isBeingRead(link)) {
             throw new IllegalStateException("OpenSSL cannot reset a cipher that has been read from: make a new one");
+        }
+        if (!restartable && BIO_number_written(link.pointer()) > 0) {
+            throw new IllegalStateException("OpenSSL cannot reset a cipher such as " + algorithm + ": make a new one");
+        }
+        if (Control.ownPending(link, BIO_CTRL_WPENDING()) > 0) {
+            throw new IllegalStateException(
+                    "OpenSSL cannot reset a cipher whose output is blocked: it would be sent later");
         }
     }
 

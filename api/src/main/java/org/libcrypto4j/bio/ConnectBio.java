@@ -47,8 +47,8 @@ public final class ConnectBio extends SocketBio {
         String target = Addresses.text(address);
         ConnectBio client = new ConnectBio(new Connection(Link.newBio(BIO_s_connect()), address));
         try {
-            client.link.configure((call, bio) ->
-                    call.check(BIO_ctrl(bio, BIO_C_SET_CONNECT(), 0, call.string(target)), "set the address " + target));
+            client.link.configure((call, bio) -> call.check(
+                    BIO_ctrl(bio, BIO_C_SET_CONNECT(), 0, call.string(target)), "set the address " + target));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -76,7 +76,8 @@ abstract class Descriptor extends BioKind implements Transport {
                 throw new InterruptedIOException("Interrupted while waiting for a BIO");
             }
             int millis = deadline.remainingMillis(SLICE_MILLIS);
-            if (millis == 0 || (Thread.currentThread().isVirtual() ? pollElsewhere(events, millis) : poll(events, millis))) {
+            if (millis == 0
+                    || (Thread.currentThread().isVirtual() ? pollElsewhere(events, millis) : poll(events, millis))) {
                 return true;
             }
         }
@@ -100,7 +101,8 @@ abstract class Descriptor extends BioKind implements Transport {
 
     private boolean pollElsewhere(short events, int millis) throws IOException {
         try {
-            return poll(events, 0) || Pollers.THREADS.submit(() -> poll(events, millis)).get();
+            return poll(events, 0)
+                    || Pollers.THREADS.submit(() -> poll(events, millis)).get();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             return false;

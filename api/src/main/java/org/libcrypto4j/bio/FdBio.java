@@ -44,7 +44,8 @@ public final class FdBio extends DescriptorBio {
             if (event.finished() || event.operation() == BioEvent.Operation.CTRL) {
                 return;
             }
-            boolean reading = event.operation() == BioEvent.Operation.READ || event.operation() == BioEvent.Operation.GETS;
+            boolean reading =
+                    event.operation() == BioEvent.Operation.READ || event.operation() == BioEvent.Operation.GETS;
             Deadline deadline = deadline();
             if (await(reading ? RetryReason.READ : RetryReason.WRITE, deadline)) {
                 deadline.check((reading ? "read from" : "write to") + " descriptor " + number);

@@ -46,8 +46,8 @@ class SocketDescriptor extends Descriptor {
         end(lent);
         // For the calls that wait in C.
         try (Arena arena = Arena.ofConfined()) {
-            MemorySegment timeval =
-                    arena.allocateFrom(JAVA_LONG, timeout.toSeconds(), Math.min(Math.ceilDiv(timeout.toNanosPart(), 1000), 999_999));
+            MemorySegment timeval = arena.allocateFrom(
+                    JAVA_LONG, timeout.toSeconds(), Math.min(Math.ceilDiv(timeout.toNanosPart(), 1000), 999_999));
             Libc.setsockopt(number, Libc.SOL_SOCKET, Libc.SO_RCVTIMEO, timeval);
             Libc.setsockopt(number, Libc.SOL_SOCKET, Libc.SO_SNDTIMEO, timeval);
         }

@@ -1,7 +1,7 @@
 package org.libcrypto4j.bio;
 
-import static org.libcrypto4j.bindings.bio_h.BIO_test_flags;
 import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_IN_EOF;
+import static org.libcrypto4j.bindings.bio_h.BIO_test_flags;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -21,7 +21,7 @@ class StreamSocket extends SocketDescriptor {
     @Override
     public final @Nullable IOException explain(Link link, Outcome outcome) {
         boolean filtered = outcome.origin().next() != null;
-        boolean ended = outcome.isEnd() && BIO_test_flags(bio, BIO_FLAGS_IN_EOF()) != 0;
+        boolean ended = outcome.isEnd() && outcome.errors().isEmpty() && BIO_test_flags(bio, BIO_FLAGS_IN_EOF()) != 0;
         boolean reset = ended && filtered && !outputShut && !Addresses.isConnected(number);
         return reset ? outcome.because("Connection reset by peer") : null;
     }

@@ -1,7 +1,5 @@
 package org.libcrypto4j.internal;
 
-import org.libcrypto4j.bindings.Libraries;
-
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
@@ -20,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.NativeHandle;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bindings.Libraries;
 import org.libcrypto4j.bindings.crypto_h;
 
 /**

@@ -51,7 +51,8 @@ public final class StackRoom {
         byte[] bytes = ClassFile.of()
                 .build(
                         ClassDesc.of(StackRoom.class.getPackageName(), "StackProbe"),
-                        probe -> probe.withMethodBody("probe", type, ClassFile.ACC_STATIC, code -> probeBody(code, frameSize)));
+                        probe -> probe.withMethodBody(
+                                "probe", type, ClassFile.ACC_STATIC, code -> probeBody(code, frameSize)));
         try {
             MethodHandles.Lookup lookup = MethodHandles.lookup().defineHiddenClass(bytes, true);
             return lookup.findStatic(lookup.lookupClass(), "probe", MethodType.methodType(void.class, boolean.class));

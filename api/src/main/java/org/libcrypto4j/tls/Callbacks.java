@@ -23,11 +23,11 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bindings.SSL_CTX_alpn_select_cb_func;
+import org.libcrypto4j.bindings.SSL_CTX_keylog_cb_func;
 import org.libcrypto4j.bindings.SSL_CTX_sess_set_new_cb$new_session_cb;
-import org.libcrypto4j.bindings.SSL_CTX_set_alpn_select_cb$cb;
-import org.libcrypto4j.bindings.SSL_CTX_set_client_hello_cb$cb;
-import org.libcrypto4j.bindings.SSL_CTX_set_keylog_callback$cb;
-import org.libcrypto4j.bindings.SSL_CTX_set_verify$callback;
+import org.libcrypto4j.bindings.SSL_client_hello_cb_fn;
+import org.libcrypto4j.bindings.SSL_verify_cb;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
@@ -35,13 +35,13 @@ import org.libcrypto4j.pki.Certificate;
 
 /** libssl's calls into Java. Each finds its {@link Connection} through the {@code SSL}. */
 final class Callbacks {
-    static final MemorySegment VERIFY = stub("verify", SSL_CTX_set_verify$callback.descriptor(), 0);
+    static final MemorySegment VERIFY = stub("verify", SSL_verify_cb.descriptor(), 0);
     static final MemorySegment NEW_SESSION = stub("newSession", SSL_CTX_sess_set_new_cb$new_session_cb.descriptor(), 0);
-    static final MemorySegment KEY_LOG = stub("keyLog", SSL_CTX_set_keylog_callback$cb.descriptor(), null);
+    static final MemorySegment KEY_LOG = stub("keyLog", SSL_CTX_keylog_cb_func.descriptor(), null);
     static final MemorySegment CLIENT_HELLO =
-            stub("clientHello", SSL_CTX_set_client_hello_cb$cb.descriptor(), SSL_CLIENT_HELLO_ERROR());
+            stub("clientHello", SSL_client_hello_cb_fn.descriptor(), SSL_CLIENT_HELLO_ERROR());
     static final MemorySegment SELECT_PROTOCOL =
-            stub("selectProtocol", SSL_CTX_set_alpn_select_cb$cb.descriptor(), SSL_TLSEXT_ERR_ALERT_FATAL());
+            stub("selectProtocol", SSL_CTX_alpn_select_cb_func.descriptor(), SSL_TLSEXT_ERR_ALERT_FATAL());
 
     /** The list's length, the name's type and the name's length. */
     private static final int SERVER_NAME_HEADER = 5;
@@ -66,7 +66,10 @@ final class Callbacks {
                 reason += ": it is not for " + connection.peerName;
             }
             connection.rejection = new VerificationException.Rejection(
-                    code, X509_STORE_CTX_get_error_depth(store), subject(X509_STORE_CTX_get_current_cert(store)), reason);
+                    code,
+                    X509_STORE_CTX_get_error_depth(store),
+                    subject(X509_STORE_CTX_get_current_cert(store)),
+                    reason);
         }
         return 0;
     }
@@ -117,7 +120,8 @@ final class Callbacks {
             if (SSL_client_hello_get0_ext(ssl, TLSEXT_TYPE_server_name(), data, size) > 0
                     && size.get(JAVA_LONG, 0) > SERVER_NAME_HEADER) {
                 // OpenSSL checks the lengths next, and ends the handshake if they are wrong.
-                MemorySegment name = data.get(ADDRESS, 0).reinterpret(size.get(JAVA_LONG, 0)).asSlice(SERVER_NAME_HEADER);
+                MemorySegment name =
+                        data.get(ADDRESS, 0).reinterpret(size.get(JAVA_LONG, 0)).asSlice(SERVER_NAME_HEADER);
                 Connection.of(ssl)
                         .serve(new String(name.toArray(JAVA_BYTE), StandardCharsets.US_ASCII).toLowerCase(Locale.ROOT));
             }

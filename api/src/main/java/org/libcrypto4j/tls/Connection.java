@@ -17,7 +17,6 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Resource;
@@ -186,8 +185,7 @@ final class Connection extends BioKind {
                 established = true;
                 return true;
             }
-            link.setRetry(Retries.of(link.pointer()));
-            blocked = link.retry() != RetryReason.NONE;
+            blocked = errors.isEmpty() && Retries.take(link);
             if (blocked) {
                 return false;
             }

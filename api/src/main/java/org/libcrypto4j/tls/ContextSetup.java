@@ -82,7 +82,8 @@ final class ContextSetup {
             target.call.check(
                     SSL_CTX_ctrl(target.context, SSL_CTRL_SET_MIN_PROTO_VERSION(), lowest.code, NULL), "use " + lowest);
             target.call.check(
-                    SSL_CTX_ctrl(target.context, SSL_CTRL_SET_MAX_PROTO_VERSION(), highest.code, NULL), "use " + highest);
+                    SSL_CTX_ctrl(target.context, SSL_CTRL_SET_MAX_PROTO_VERSION(), highest.code, NULL),
+                    "use " + highest);
         });
     }
 
@@ -136,7 +137,10 @@ final class ContextSetup {
 
         // A retry comes from another address, as the bytes are copied from the heap each time.
         SSL_CTX_ctrl(
-                context, SSL_CTRL_MODE(), SSL_MODE_ENABLE_PARTIAL_WRITE() | SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER(), NULL);
+                context,
+                SSL_CTRL_MODE(),
+                SSL_MODE_ENABLE_PARTIAL_WRITE() | SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER(),
+                NULL);
         // Renegotiation would make a writer read, and take input from under a waiting reader.
         SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION());
         if (SSL_CTX_ctrl(context, SSL_CTRL_GET_MIN_PROTO_VERSION(), 0, NULL) < TlsVersion.TLS_1_2.code) {
@@ -152,12 +156,11 @@ final class ContextSetup {
     }
 
     private void configureVerification(Target target) throws IOException {
-        int mode =
-                switch (verification) {
-                    case NONE -> SSL_VERIFY_NONE();
-                    case IF_SENT -> SSL_VERIFY_PEER();
-                    case REQUIRED -> SSL_VERIFY_PEER() | SSL_VERIFY_FAIL_IF_NO_PEER_CERT();
-                };
+        int mode = switch (verification) {
+            case NONE -> SSL_VERIFY_NONE();
+            case IF_SENT -> SSL_VERIFY_PEER();
+            case REQUIRED -> SSL_VERIFY_PEER() | SSL_VERIFY_FAIL_IF_NO_PEER_CERT();
+        };
         SSL_CTX_set_verify(target.context, mode, Callbacks.VERIFY);
         if (verification != Verification.NONE && !hasTrust) {
             Credentials.SYSTEM_TRUST.apply(target);

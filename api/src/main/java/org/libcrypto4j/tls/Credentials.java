@@ -46,11 +46,12 @@ final class Credentials {
         requireCertificate(chain);
         return target -> {
             if (!key.isPrivate() || !chain.getFirst().matches(key)) {
-                throw new IllegalArgumentException(
-                        "The key is not the private key of the first certificate, " + chain.getFirst().subject());
+                throw new IllegalArgumentException("The key is not the private key of the first certificate, "
+                        + chain.getFirst().subject());
             }
             Call call = target.call();
-            MemorySegment rest = call.own(call.check(OPENSSL_sk_new_null(), "list the chain"), crypto_h::OPENSSL_sk_free);
+            MemorySegment rest =
+                    call.own(call.check(OPENSSL_sk_new_null(), "list the chain"), crypto_h::OPENSSL_sk_free);
             for (Certificate intermediate : chain.subList(1, chain.size())) {
                 call.check(OPENSSL_sk_push(rest, call.use(intermediate)), "list the chain");
             }
@@ -88,7 +89,11 @@ final class Credentials {
                 if (path.toString().contains(":")) {
                     throw new IllegalArgumentException("OpenSSL would take the colon for a separator: " + path);
                 }
-                target.call().check(SSL_CTX_load_verify_dir(target.context(), target.call().path(path)), "trust " + path);
+                target.call()
+                        .check(
+                                SSL_CTX_load_verify_dir(
+                                        target.context(), target.call().path(path)),
+                                "trust " + path);
                 return;
             }
             try (Bundle bundle = Bundle.reader().context(target.library()).read(path)) {

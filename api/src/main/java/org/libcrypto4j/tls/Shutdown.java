@@ -80,7 +80,7 @@ final class Shutdown {
             Driver.drive(link, "drain", false, Deadline.after(LINGER), () -> {
                 try (Call call = Call.begin()) {
                     BIO_read(link.pointer(), call.secret(1), 1);
-                    link.setRetry(Retries.of(link.pointer()));
+                    Retries.take(link);
                     return 0;
                 }
             });

@@ -119,7 +119,8 @@ public final class TlsBio extends Bio {
             MemorySegment name = call.pointerCell();
             MemorySegment length = call.allocate(JAVA_INT);
             SSL_get0_alpn_selected(ssl, name, length);
-            byte[] bytes = name.get(ADDRESS, 0).reinterpret(length.get(JAVA_INT, 0)).toArray(JAVA_BYTE);
+            byte[] bytes =
+                    name.get(ADDRESS, 0).reinterpret(length.get(JAVA_INT, 0)).toArray(JAVA_BYTE);
             return Optional.of(new String(bytes, StandardCharsets.UTF_8)).filter(text -> !text.isEmpty());
         });
     }

@@ -63,7 +63,8 @@ class NetworkBioTest {
 
     @Test
     void opensslResolvesAnUnresolvedName() throws IOException {
-        InetSocketAddress name = InetSocketAddress.createUnresolved("localhost", server.localAddress().getPort());
+        InetSocketAddress name = InetSocketAddress.createUnresolved(
+                "localhost", server.localAddress().getPort());
         try (ConnectBio byName = ConnectBio.to(name)) {
             assertThat(byName.connect()).isTrue();
             assertThat(byName.remoteAddress()).isEqualTo(server.localAddress());
@@ -152,7 +153,8 @@ class NetworkBioTest {
         try (SocketBio _ = server.accept()) {
             Background<?> accept = Background.run(server::accept).reach("poll");
             Bio chain = Base64Bio.create().push(client);
-            Background<?> read = Background.runVirtually(() -> chain.read(new byte[1])).reach("await");
+            Background<?> read =
+                    Background.runVirtually(() -> chain.read(new byte[1])).reach("await");
 
             server.close();
             client.close();

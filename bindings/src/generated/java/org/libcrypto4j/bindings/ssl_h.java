@@ -31,42 +31,6 @@ public class ssl_h extends c_types {
     public static int SSL_R_UNEXPECTED_EOF_WHILE_READING() {
         return SSL_R_UNEXPECTED_EOF_WHILE_READING;
     }
-    private static final int TLS1_VERSION = (int)769L;
-    /**
-     * {@snippet lang=c :
-     * #define TLS1_VERSION 769
-     * }
-     */
-    public static int TLS1_VERSION() {
-        return TLS1_VERSION;
-    }
-    private static final int TLS1_1_VERSION = (int)770L;
-    /**
-     * {@snippet lang=c :
-     * #define TLS1_1_VERSION 770
-     * }
-     */
-    public static int TLS1_1_VERSION() {
-        return TLS1_1_VERSION;
-    }
-    private static final int TLS1_2_VERSION = (int)771L;
-    /**
-     * {@snippet lang=c :
-     * #define TLS1_2_VERSION 771
-     * }
-     */
-    public static int TLS1_2_VERSION() {
-        return TLS1_2_VERSION;
-    }
-    private static final int TLS1_3_VERSION = (int)772L;
-    /**
-     * {@snippet lang=c :
-     * #define TLS1_3_VERSION 772
-     * }
-     */
-    public static int TLS1_3_VERSION() {
-        return TLS1_3_VERSION;
-    }
     private static final int SSL_SENT_SHUTDOWN = (int)1L;
     /**
      * {@snippet lang=c :

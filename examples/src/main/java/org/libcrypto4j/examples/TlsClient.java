@@ -19,7 +19,9 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 /** OpenSSL's TLS over a Java socket. */
-@Command(name = "tls-client", description = "Sends standard input over TLS, and prints the reply until the peer closes.")
+@Command(
+        name = "tls-client",
+        description = "Sends standard input over TLS, and prints the reply until the peer closes.")
 final class TlsClient implements Callable<Integer> {
     private static final Pattern HOST_AND_PORT = Pattern.compile("(.+):(\\d{1,5})");
     private static final int CONNECT_MILLIS = 30_000;
@@ -42,7 +44,8 @@ final class TlsClient implements Callable<Integer> {
             throw new IOException("-connect needs HOST:PORT, not " + server);
         }
         String host = address.group(1);
-        TlsContext.Builder settings = roots == null ? TlsContext.client() : TlsContext.client().trust(roots);
+        TlsContext.Builder settings =
+                roots == null ? TlsContext.client() : TlsContext.client().trust(roots);
         try (TlsContext context = settings.build();
                 Socket socket = new Socket();
                 TlsBio tls = TlsBio.client(context, name == null ? host : name)) {

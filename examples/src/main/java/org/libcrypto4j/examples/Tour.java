@@ -43,6 +43,7 @@ final class Tour implements Callable<Integer> {
     Path file;
 
     /** The UI_METHOD: asks on a terminal, and makes a passphrase up anywhere else. */
+    @SuppressWarnings("SystemConsoleNull") // Java 25 gives null again where there is no terminal.
     private static final class Prompter implements UiHandler {
         private final @Nullable Console console = System.console();
 

@@ -3,6 +3,7 @@ package org.libcrypto4j.internal.bio;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bindings.bio_h;
 
 /**
  * What the engine must know about one kind of BIO. The defaults suit an unknown one. The hooks run with the chain
@@ -98,9 +99,7 @@ public class BioKind {
 
     /** Whether this filter, which was written to, still has some of that output. */
     public boolean holdsOutput(Link link) throws IOException {
-        long pending = Control.writePending(link);
-        Link next = link.next();
-        return pending > 0 && next != null && pending != Control.writePending(next);
+        return Control.ownPending(link, bio_h.BIO_CTRL_WPENDING()) > 0;
     }
 
     /** Refuses a reset that OpenSSL gets wrong. */

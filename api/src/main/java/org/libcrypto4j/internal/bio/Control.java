@@ -1,7 +1,6 @@
 package org.libcrypto4j.internal.bio;
 
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_RESET;
-import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_WPENDING;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_SEEK;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_TELL;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_FD;
@@ -45,8 +44,11 @@ public final class Control {
         });
     }
 
-    static long writePending(Link link) {
-        return send(link, BIO_CTRL_WPENDING(), 0);
+    /** A filter's own pending count. With nothing in it, it would answer with the next BIO's. */
+    public static long ownPending(Link link, int command) {
+        try (Tap.Restore _ = link.next == null ? null : Tap.hold(link.next, command, 0)) {
+            return send(link, command, 0);
+        }
     }
 
     public static void reset(Link link) throws IOException {

@@ -1,10 +1,9 @@
 package org.libcrypto4j.internal.bio;
 
-import java.io.InterruptedIOException;
-import java.util.concurrent.locks.ReentrantLock;
-
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.nio.channels.AsynchronousCloseException;
+import java.util.concurrent.locks.ReentrantLock;
 import org.libcrypto4j.bio.RetryReason;
 
 /** Repeats a native call that would block, waiting for the chain's {@link Transport} in between. */

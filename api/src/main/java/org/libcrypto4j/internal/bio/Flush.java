@@ -12,6 +12,9 @@ import org.libcrypto4j.internal.Call;
 
 /** {@code BIO_flush}, steered round the filters that it must not reach. */
 public final class Flush {
+    /** What a flush answers where it was stopped on purpose. */
+    private static final long HELD = -0x68656c64;
+
     private Flush() {}
 
     /**
@@ -78,7 +81,7 @@ public final class Flush {
     private static boolean sendAsFarAs(Link origin, Link start, Link barrier) throws IOException {
         boolean outer = origin.chain.flushHeld;
         origin.chain.flushHeld = true;
-        try (Tap.Restore _ = Tap.holdFlush(barrier)) {
+        try (Tap.Restore _ = Tap.hold(barrier, BIO_CTRL_FLUSH(), HELD)) {
             return send(origin, start);
         } finally {
             origin.chain.flushHeld = outer;
@@ -95,7 +98,7 @@ public final class Flush {
             }
             long result = Control.send(start, BIO_CTRL_FLUSH(), 0);
             List<OpenSslError> errors = call.drainErrors();
-            if ((result > 0 || result == Tap.FLUSH_HELD) && !start.hasLostOutput()) {
+            if ((result > 0 || result == HELD) && !start.hasLostOutput()) {
                 return true;
             }
             // Before 3.2, filters do not pass a flush's retry flags up.

@@ -36,6 +36,23 @@ public final class Retries {
         return reason == BIO_RR_ACCEPT() ? RetryReason.ACCEPT : RetryReason.OTHER;
     }
 
+    /** Whether the call that just failed would only have blocked. If so, the link now has the reason. */
+    public static boolean take(Link link) {
+        link.retry = of(link.pointer);
+        // Before 3.2, TLS's own buffer hides a flush that would block.
+        if (link.retry == RetryReason.NONE
+                && link.kind().commitsBlockedWrites()
+                && link.next != null
+                && of(link.next.pointer) == RetryReason.WRITE) {
+            link.retry = RetryReason.WRITE;
+        }
+        // A filter that has ended copies the flags beneath it without a call, and would block for ever.
+        for (Link member = link.next; member != null; member = member.next) {
+            clear(member.pointer);
+        }
+        return link.retry != RetryReason.NONE;
+    }
+
     public static void clear(MemorySegment bio) {
         BIO_clear_flags(bio, ALL);
     }

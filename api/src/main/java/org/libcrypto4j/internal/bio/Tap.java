@@ -7,7 +7,6 @@ import static org.libcrypto4j.bindings.bio_h.BIO_CB_PUTS;
 import static org.libcrypto4j.bindings.bio_h.BIO_CB_READ;
 import static org.libcrypto4j.bindings.bio_h.BIO_CB_RETURN;
 import static org.libcrypto4j.bindings.bio_h.BIO_CB_WRITE;
-import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_FLUSH;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_SET_CALLBACK;
 import static org.libcrypto4j.bindings.bio_h.BIO_callback_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_callback_arg;
@@ -33,17 +32,16 @@ import org.libcrypto4j.internal.Upcalls;
 
 /** A BIO has one {@code BIO_set_callback_ex} slot. This shares it among the user's listeners and our own needs. */
 public final class Tap {
-    /** What a flush answers where it was held. */
-    static final long FLUSH_HELD = -0x68656c64;
-
     private final MemorySegment key = HandleTable.add(this);
     private final MemorySegment foreignCallback;
     private final MemorySegment foreignArgument;
     private @Nullable BioListener listener;
     private @Nullable BioInfoListener infoListener;
     private @Nullable BioListener gate;
-    private int flushHolds;
+    private @Nullable Hold hold;
     private int zeroWriteGuards;
+
+    private record Hold(int command, long answer) {}
 
     /** Undoes a passing use of the slot. */
     interface Restore extends AutoCloseable {
@@ -83,12 +81,13 @@ public final class Tap {
         });
     }
 
-    /** Makes a flush stop just above {@code link}. */
-    static Restore holdFlush(Link link) {
+    /** Makes a ctrl stop just above {@code link}, with an answer that is not positive. */
+    static Restore hold(Link link, int command, long answer) {
         Tap tap = of(link);
-        tap.flushHolds++;
+        Hold outer = tap.hold;
+        tap.hold = new Hold(command, answer);
         return () -> {
-            tap.flushHolds--;
+            tap.hold = outer;
             removeIfIdle(link);
         };
     }
@@ -142,7 +141,8 @@ public final class Tap {
                 && tap.listener == null
                 && tap.infoListener == null
                 && tap.gate == null
-                && tap.flushHolds + tap.zeroWriteGuards == 0) {
+                && tap.hold == null
+                && tap.zeroWriteGuards == 0) {
             tap.remove(link.pointer);
             link.remains.tap = null;
             link.refresh();
@@ -178,8 +178,8 @@ public final class Tap {
             return result;
         }
         if (operation == Operation.CTRL) {
-            if (tap.flushHolds > 0 && command == BIO_CTRL_FLUSH() && !finished) {
-                return FLUSH_HELD;
+            if (tap.hold != null && tap.hold.command == command && !finished) {
+                return tap.hold.answer;
             }
             tap.publish(
                     new BioEvent(operation, finished, MemorySegment.NULL, command, argument, finished ? result : 0));

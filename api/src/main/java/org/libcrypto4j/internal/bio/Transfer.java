@@ -1,7 +1,5 @@
 package org.libcrypto4j.internal.bio;
 
-import java.util.Arrays;
-
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_gets;
 import static org.libcrypto4j.bindings.bio_h.BIO_puts;
@@ -10,6 +8,7 @@ import static org.libcrypto4j.bindings.bio_h.BIO_write;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
@@ -118,7 +117,8 @@ public final class Transfer {
         if (!Driver.prepare(link)) {
             return 0;
         }
-        MemorySegment part = data.asSlice(0, Math.min(data.byteSize(), link.kind().largestTransfer()));
+        MemorySegment part =
+                data.asSlice(0, Math.min(data.byteSize(), link.kind().largestTransfer()));
         Driver.Step step = mode.writes() && link.kind().commitsBlockedWrites()
                 ? () -> attemptCommitting(link, part)
                 : () -> attempt(link, mode, part);
@@ -221,14 +221,14 @@ public final class Transfer {
         }
         List<OpenSslError> errors = ErrorQueue.drain();
         if (thrown == null) {
-            if (result <= 0 && (link.retry = Retries.of(link.pointer)) != RetryReason.NONE) {
-                // A filter that has ended copies the flags beneath it without a call, and would block for ever.
-                for (Link member = link.next; member != null; member = member.next) {
-                    Retries.clear(member.pointer);
-                }
+            if (result <= 0 && errors.isEmpty() && Retries.take(link)) {
                 return 0;
             }
-            if (result == 0 && !mode.writes() && errors.isEmpty() && link.tail.kind().isEndless() && !link.chain.aborted) {
+            if (result == 0
+                    && !mode.writes()
+                    && errors.isEmpty()
+                    && link.tail.kind().isEndless()
+                    && !link.chain.aborted) {
                 link.retry = RetryReason.READ;
                 return 0;
             }
