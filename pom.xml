@@ -28,6 +28,7 @@
     <module>api</module>
     <module>examples</module>
     <module>docker</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>
@@ -35,6 +36,10 @@
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
     <maven.compiler.release>25</maven.compiler.release>
     <errorprone.options>-XepOpt:UnusedMethod:ExemptingMethodAnnotations=org.libcrypto4j.internal.Upcall -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/(src/generated|generated-sources)/.*</errorprone.options>
+    <nullaway.options/>
+    <javadoc.sources>src/main/java</javadoc.sources>
+    <javadoc.pathOption>--module-path</javadoc.pathOption>
+    <javadoc.lint>all</javadoc.lint>
     <!-- JUnit tags left out of a plain run; -Pslow runs them too. -->
     <excludedGroups>slow</excludedGroups>
   </properties>
@@ -92,6 +97,21 @@
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.11.0</version>
+          <!-- For the modules that a "run" script starts, with target/lib as the class path. -->
+          <executions>
+            <execution>
+              <phase>package</phase>
+              <goals>
+                <goal>copy-dependencies</goal>
+              </goals>
+              <configuration>
+                <includeScope>runtime</includeScope>
+                <outputDirectory>${project.build.directory}/lib</outputDirectory>
+                <overWriteReleases>true</overWriteReleases>
+                <stripVersion>true</stripVersion>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-compiler-plugin</artifactId>
@@ -110,6 +130,11 @@
           <groupId>org.codehaus.mojo</groupId>
           <artifactId>build-helper-maven-plugin</artifactId>
           <version>3.6.2</version>
+        </plugin>
+        <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>exec-maven-plugin</artifactId>
+          <version>3.6.4</version>
         </plugin>
         <!-- The formatter parses with Maven's own JDK, so run it with JAVA_HOME on 25: see .ci/run. -->
         <plugin>
@@ -225,7 +250,7 @@
                 <id>default-compile</id>
                 <configuration>
                   <compilerArgs combine.children="append">
-                    <arg>-Xplugin:ErrorProne ${errorprone.options} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=org.libcrypto4j -XepOpt:NullAway:JSpecifyMode=true</arg>
+                    <arg>-Xplugin:ErrorProne ${errorprone.options} -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=org.libcrypto4j -XepOpt:NullAway:JSpecifyMode=true ${nullaway.options}</arg>
                   </compilerArgs>
                 </configuration>
               </execution>
@@ -265,7 +290,6 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.6.4</version>
             <executions>
               <execution>
                 <id>add-module-info</id>
@@ -282,6 +306,79 @@
                     <argument>--file=${project.build.directory}/${project.build.finalName}.jar</argument>
                     <argument>module-info.class</argument>
                   </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- The modules with a listing of their API are the published ones. -->
+    <profile>
+      <id>published</id>
+      <activation>
+        <file>
+          <exists>api.txt</exists>
+        </file>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <!-- The javadoc plugin has the jar plugin's trouble with module-info, so the toolchain's javadoc is run. -->
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>javadoc</id>
+                <phase>prepare-package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>javadoc</executable>
+                  <classpathScope>compile</classpathScope>
+                  <arguments>
+                    <argument>--source-path=${javadoc.sources}</argument>
+                    <argument>${javadoc.subject}</argument>
+                    <argument>-Xdoclint:${javadoc.lint}</argument>
+                    <argument>${javadoc.pathOption}</argument>
+                    <classpath/>
+                    <argument>-d</argument>
+                    <argument>${project.build.directory}/apidocs</argument>
+                    <argument>-Werror</argument>
+                    <argument>-quiet</argument>
+                    <argument>-notimestamp</argument>
+                    <argument>--no-fonts</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-jar-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>javadoc</id>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+                <configuration>
+                  <classifier>javadoc</classifier>
+                  <classesDirectory>${project.build.directory}/apidocs</classesDirectory>
                 </configuration>
               </execution>
             </executions>

@@ -13,6 +13,10 @@
   <name>libcrypto4j</name>
   <description>OpenSSL's BIO, UI, key, TLS and CMP facilities as an idiomatic Java API.</description>
 
+  <properties>
+    <javadoc.subject>--module=org.libcrypto4j</javadoc.subject>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.libcrypto4j</groupId>

@@ -13,6 +13,13 @@
   <name>libcrypto4j bindings</name>
   <description>jextract bindings to OpenSSL's libcrypto and libssl, with their loader and C macros.</description>
 
+  <properties>
+    <javadoc.subject>--module=org.libcrypto4j.bindings</javadoc.subject>
+    <javadoc.sources>src/main/java${path.separator}src/generated/java</javadoc.sources>
+    <!-- Generated code gets no lint. -->
+    <javadoc.lint>none</javadoc.lint>
+  </properties>
+
   <build>
     <plugins>
       <plugin>

@@ -13,6 +13,11 @@
   <name>libcrypto4j Testcontainers</name>
   <description>Runs a test's Java code and openssl commands against the OpenSSL of a chosen distribution.</description>
 
+  <properties>
+    <javadoc.subject>org.libcrypto4j.testcontainers</javadoc.subject>
+    <javadoc.pathOption>--class-path</javadoc.pathOption>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.testcontainers</groupId>

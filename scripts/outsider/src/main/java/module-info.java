@@ -1,0 +1,3 @@
+module outsider {
+    requires org.libcrypto4j;
+}
