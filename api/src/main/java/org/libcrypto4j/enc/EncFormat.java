@@ -60,7 +60,7 @@ public final class EncFormat {
      * @param iterations at least 1
      * @return a format that differs in this
      */
-    public EncFormat withPbkdf2(String digest, int iterations) {
+    public EncFormat pbkdf2(String digest, int iterations) {
         if (iterations < 1) {
             throw new IllegalArgumentException("PBKDF2 needs at least 1 iteration, not " + iterations);
         }
@@ -74,7 +74,7 @@ public final class EncFormat {
      * @param digest {@code SHA256} since OpenSSL 1.1.0, and {@code MD5} before
      * @return a format that differs in this
      */
-    public EncFormat withLegacyDerivation(String digest) {
+    public EncFormat legacyDerivation(String digest) {
         return with(copy -> copy.derivation = Derivation.legacy(CStrings.withoutNul(digest)));
     }
 
@@ -83,7 +83,7 @@ public final class EncFormat {
      *
      * @return a format that differs in this
      */
-    public EncFormat withoutSalt() {
+    public EncFormat noSalt() {
         return with(copy -> copy.salt = new byte[0]);
     }
 
@@ -93,7 +93,7 @@ public final class EncFormat {
      * @param salt 8 bytes; or, with PBKDF2, from 1 to 16 as {@code -saltlen} allows
      * @return a format that differs in this
      */
-    public EncFormat withSalt(byte[] salt) {
+    public EncFormat salt(byte[] salt) {
         requireSaltLength(salt.length);
         return with(copy -> copy.salt = salt.clone());
     }
@@ -104,7 +104,7 @@ public final class EncFormat {
      * @param length from 1 to 16 bytes; the legacy derivation takes only 8
      * @return a format that differs in this
      */
-    public EncFormat withSaltLength(int length) {
+    public EncFormat saltLength(int length) {
         requireSaltLength(length);
         return with(copy -> {
             copy.salt = null;
@@ -118,7 +118,7 @@ public final class EncFormat {
      * @param iv of the cipher's {@link #ivLength()}
      * @return a format that differs in this
      */
-    public EncFormat withIv(byte[] iv) {
+    public EncFormat iv(byte[] iv) {
         return with(copy -> copy.iv = iv.clone());
     }
 
@@ -127,7 +127,7 @@ public final class EncFormat {
      *
      * @return a format that differs in this
      */
-    public EncFormat withBase64() {
+    public EncFormat base64() {
         return with(copy -> copy.base64 = Base64Bio::create);
     }
 
@@ -136,7 +136,7 @@ public final class EncFormat {
      *
      * @return a format that differs in this
      */
-    public EncFormat withSingleLineBase64() {
+    public EncFormat singleLineBase64() {
         return with(copy -> copy.base64 = Base64Bio::singleLine);
     }
 
@@ -146,7 +146,7 @@ public final class EncFormat {
      * @param context such as one with the legacy provider, for Blowfish
      * @return a format that differs in this
      */
-    public EncFormat withContext(LibraryContext context) {
+    public EncFormat context(LibraryContext context) {
         return with(copy -> copy.context = Objects.requireNonNull(context));
     }
 

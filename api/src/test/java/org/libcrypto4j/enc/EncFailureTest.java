@@ -30,7 +30,7 @@ import org.libcrypto4j.testing.Samples;
 
 class EncFailureTest {
     /** With a fixed salt, because one wrong key in 256 passes the padding check. */
-    private static final EncFormat FIXED = AES.withSalt(Samples.random(8));
+    private static final EncFormat FIXED = AES.salt(Samples.random(8));
 
     private static final byte[] PLAIN = Samples.random(100);
 
@@ -58,8 +58,8 @@ class EncFailureTest {
 
     @Test
     void neverGuessesTheDerivation() throws IOException {
-        byte[] old = encrypt(FIXED.withLegacyDerivation("MD5"), PLAIN);
-        for (EncFormat other : List.of(FIXED, FIXED.withLegacyDerivation("SHA256"))) {
+        byte[] old = encrypt(FIXED.legacyDerivation("MD5"), PLAIN);
+        for (EncFormat other : List.of(FIXED, FIXED.legacyDerivation("SHA256"))) {
             assertThatThrownBy(() -> decrypt(other, old))
                     .isInstanceOf(BadDecryptException.class)
                     .hasMessageContainingAll("legacy", "MD5");
@@ -68,7 +68,7 @@ class EncFailureTest {
 
     @Test
     void aFileThatIsCutAnywhereFails() throws IOException {
-        EncFormat quick = AES.withPbkdf2("SHA256", 1);
+        EncFormat quick = AES.pbkdf2("SHA256", 1);
         // Zeros are never valid padding, so a cut between blocks fails too.
         byte[] file = encrypt(quick, new byte[40]);
         for (int length = 0; length < file.length; length++) {
@@ -89,23 +89,23 @@ class EncFailureTest {
 
     @Test
     void saysWhatIsWrongWithTheStartOfAFile() throws IOException {
-        byte[] base64 = encrypt(AES.withBase64(), PLAIN);
+        byte[] base64 = encrypt(AES.base64(), PLAIN);
         assertThatIOException().isThrownBy(() -> decrypt(AES, base64)).withMessageContaining("is base64");
         assertThatIOException()
                 .isThrownBy(() -> decrypt(AES, encrypt(FIXED, PLAIN)))
                 .withMessageContainingAll("Salted__", "-nosalt");
         assertThatIOException()
-                .isThrownBy(() -> decrypt(AES.withBase64(), encrypt(AES, PLAIN)))
+                .isThrownBy(() -> decrypt(AES.base64(), encrypt(AES, PLAIN)))
                 .withMessageContaining("not base64");
         assertThatIOException()
-                .isThrownBy(() -> decrypt(AES.withBase64(), Samples.text(base64).getBytes(UTF_16)))
+                .isThrownBy(() -> decrypt(AES.base64(), Samples.text(base64).getBytes(UTF_16)))
                 .withMessageContaining("UTF-16");
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"AES-256-CBC", "AES-256-CTR"})
     void aStrayCharacterIsNotBlamedOnThePassphrase(String cipher) throws IOException {
-        EncFormat format = EncFormat.of(cipher).withBase64();
+        EncFormat format = EncFormat.of(cipher).base64();
         byte[] file = encrypt(format, PLAIN);
         file[100] = '*';
         assertThatIOException().isThrownBy(() -> decrypt(format, file)).withMessageContaining("'*' at offset 100");
@@ -148,12 +148,12 @@ class EncFailureTest {
                 EncFormat.of("AES-256-XTS"),
                 EncFormat.of("NULL"),
                 EncFormat.of("no-such-cipher"),
-                AES.withPbkdf2("no-such-digest", 1),
-                AES.withPbkdf2("SHAKE128", 1),
-                AES.withLegacyDerivation("NULL"),
-                AES.withLegacyDerivation("MD5").withSalt(new byte[4]),
-                AES.withIv(new byte[3]).withBase64(),
-                AES.withContext(LibraryContext.builder().provider("base").build()));
+                AES.pbkdf2("no-such-digest", 1),
+                AES.pbkdf2("SHAKE128", 1),
+                AES.legacyDerivation("NULL"),
+                AES.legacyDerivation("MD5").salt(new byte[4]),
+                AES.iv(new byte[3]).base64(),
+                AES.context(LibraryContext.builder().provider("base").build()));
     }
 
     @ParameterizedTest
@@ -168,9 +168,9 @@ class EncFailureTest {
 
     @Test
     void refusesSettingsOutOfRange() {
-        assertThatIllegalArgumentException().isThrownBy(() -> AES.withPbkdf2("SHA256", 0));
-        assertThatIllegalArgumentException().isThrownBy(() -> AES.withSalt(new byte[0]));
-        assertThatIllegalArgumentException().isThrownBy(() -> AES.withSaltLength(17));
+        assertThatIllegalArgumentException().isThrownBy(() -> AES.pbkdf2("SHA256", 0));
+        assertThatIllegalArgumentException().isThrownBy(() -> AES.salt(new byte[0]));
+        assertThatIllegalArgumentException().isThrownBy(() -> AES.saltLength(17));
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> AES.encryptWithKey(new Sink(), new byte[16], new byte[16]))
                 .withMessageContaining("32 bytes");

@@ -42,42 +42,42 @@ class EncFormatTest {
                 LibraryContext.builder().provider("default").provider("legacy").build();
         return Stream.of(
                 arguments("-aes-256-cbc -pbkdf2", AES),
-                arguments("-aes-256-cbc -pbkdf2 -a", AES.withBase64()),
-                arguments("-aes-256-cbc -iter 1 -md sha512", AES.withPbkdf2("SHA512", 1)),
-                arguments("-aes-256-cbc -iter 7 -md sha3-256", AES.withPbkdf2("SHA3-256", 7)),
-                arguments("-aes-256-cbc", AES.withLegacyDerivation("SHA256")),
+                arguments("-aes-256-cbc -pbkdf2 -a", AES.base64()),
+                arguments("-aes-256-cbc -iter 1 -md sha512", AES.pbkdf2("SHA512", 1)),
+                arguments("-aes-256-cbc -iter 7 -md sha3-256", AES.pbkdf2("SHA3-256", 7)),
+                arguments("-aes-256-cbc", AES.legacyDerivation("SHA256")),
                 arguments(
                         "-aes-256-cbc -iter 2 -iv " + BLOCK,
-                        AES.withPbkdf2("SHA256", 2).withIv(hex(BLOCK))),
-                arguments("-des3 -md md5 -a", legacy("des3", "MD5").withBase64()),
-                arguments("-aes-128-ctr -a", legacy("AES-128-CTR", "SHA256").withBase64()),
+                        AES.pbkdf2("SHA256", 2).iv(hex(BLOCK))),
+                arguments("-des3 -md md5 -a", legacy("des3", "MD5").base64()),
+                arguments("-aes-128-ctr -a", legacy("AES-128-CTR", "SHA256").base64()),
                 arguments("-aes-192-ecb", legacy("AES-192-ECB", "SHA256")),
-                arguments("-chacha20 -iter 3", EncFormat.of("ChaCha20").withPbkdf2("SHA256", 3)),
+                arguments("-chacha20 -iter 3", EncFormat.of("ChaCha20").pbkdf2("SHA256", 3)),
                 arguments(
                         "-bf -provider legacy -provider default -iter 3",
-                        EncFormat.of("BF").withPbkdf2("SHA256", 3).withContext(old)));
+                        EncFormat.of("BF").pbkdf2("SHA256", 3).context(old)));
     }
 
     static Stream<Arguments> withoutHeader() {
         return Stream.of(
                 arguments(
                         "-aes-256-cbc -iter 5 -nosalt",
-                        AES.withPbkdf2("SHA256", 5).withoutSalt()),
+                        AES.pbkdf2("SHA256", 5).noSalt()),
                 arguments(
                         "-aes-256-cbc -iter 5 -S " + SALT,
-                        AES.withPbkdf2("SHA256", 5).withSalt(hex(SALT))),
+                        AES.pbkdf2("SHA256", 5).salt(hex(SALT))),
                 arguments(
                         "-aes-256-cbc -md md5 -nosalt",
-                        AES.withLegacyDerivation("MD5").withoutSalt()),
+                        AES.legacyDerivation("MD5").noSalt()),
                 arguments(
                         "-aes-256-cbc -a -S " + SALT,
-                        AES.withLegacyDerivation("SHA256").withSalt(hex(SALT)).withBase64()),
+                        AES.legacyDerivation("SHA256").salt(hex(SALT)).base64()),
                 arguments(
                         "-aes-256-cbc -a -A -nosalt",
-                        AES.withLegacyDerivation("SHA256").withoutSalt().withSingleLineBase64()),
+                        AES.legacyDerivation("SHA256").noSalt().singleLineBase64()),
                 arguments(
                         "-aes-128-ofb -a -nosalt",
-                        legacy("AES-128-OFB", "SHA256").withoutSalt().withBase64()));
+                        legacy("AES-128-OFB", "SHA256").noSalt().base64()));
     }
 
     @ParameterizedTest(name = "{0}")
@@ -129,8 +129,8 @@ class EncFormatTest {
         assumeTrue(OpenSsl.isAtLeast(3, 2));
         byte[] plain = Samples.random(100);
         String flags = "-aes-256-cbc -pbkdf2 -saltlen 16";
-        assertThat(decrypt(AES.withSaltLength(16), openssl(flags, plain))).isEqualTo(plain);
-        assertThat(openssl("-d " + flags, encrypt(AES.withSaltLength(16), plain)))
+        assertThat(decrypt(AES.saltLength(16), openssl(flags, plain))).isEqualTo(plain);
+        assertThat(openssl("-d " + flags, encrypt(AES.saltLength(16), plain)))
                 .isEqualTo(plain);
     }
 
@@ -144,7 +144,7 @@ class EncFormatTest {
                     .input(plain)
                     .succeed()
                     .bytes();
-            EncFormat format = legacy ? AES.withLegacyDerivation("SHA256") : AES;
+            EncFormat format = legacy ? AES.legacyDerivation("SHA256") : AES;
             try (InputStream chars = format.decrypt(new ByteArrayInputStream(theirs), passphrase.toCharArray());
                     InputStream bytes = format.decrypt(new ByteArrayInputStream(theirs), Samples.utf8(passphrase))) {
                 assertThat(chars.readAllBytes()).isEqualTo(plain);
@@ -167,8 +167,8 @@ class EncFormatTest {
                 "\n" + clean.replace("\n", " \n\t") + "\n\n",
                 oneLine,
                 oneLine.replaceAll("(.{76})", "$1\n"))) {
-            assertThat(decrypt(AES.withBase64(), Samples.utf8(saved))).isEqualTo(plain);
-            assertThat(decrypt(AES.withSingleLineBase64(), Samples.utf8(saved))).isEqualTo(plain);
+            assertThat(decrypt(AES.base64(), Samples.utf8(saved))).isEqualTo(plain);
+            assertThat(decrypt(AES.singleLineBase64(), Samples.utf8(saved))).isEqualTo(plain);
         }
     }
 
@@ -176,7 +176,7 @@ class EncFormatTest {
     void worksAByteAtATimeWithFlushesBetween() throws IOException {
         byte[] plain = Samples.random(200);
         ByteArrayOutputStream file = new ByteArrayOutputStream();
-        try (OutputStream out = AES.withBase64().encrypt(file, PASSPHRASE)) {
+        try (OutputStream out = AES.base64().encrypt(file, PASSPHRASE)) {
             for (byte b : plain) {
                 out.write(b);
                 out.flush();
@@ -191,7 +191,7 @@ class EncFormatTest {
                 return super.read(destination, offset, Math.min(length, 1));
             }
         };
-        try (InputStream in = AES.withBase64().decrypt(trickle, PASSPHRASE)) {
+        try (InputStream in = AES.base64().decrypt(trickle, PASSPHRASE)) {
             for (byte b : plain) {
                 assertThat(in.read()).isEqualTo(Byte.toUnsignedInt(b));
             }
@@ -203,7 +203,7 @@ class EncFormatTest {
     void worksOnAVirtualThread() throws Exception {
         byte[] plain = Samples.random(1_000_003);
         try (var threads = Executors.newVirtualThreadPerTaskExecutor()) {
-            for (EncFormat format : List.of(AES, AES.withBase64())) {
+            for (EncFormat format : List.of(AES, AES.base64())) {
                 assertThat(threads.submit(() -> decrypt(format, encrypt(format, plain)))
                                 .get())
                         .isEqualTo(plain);
@@ -214,9 +214,9 @@ class EncFormatTest {
     @Test
     void aFormatKeepsItsOwnCopyOfASalt() throws IOException {
         byte[] salt = hex(SALT);
-        EncFormat format = AES.withSalt(salt);
+        EncFormat format = AES.salt(salt);
         Arrays.fill(salt, (byte) 0);
-        format.withBase64();
+        format.base64();
         assertThat(encrypt(format, salt)).isEqualTo(openssl("-aes-256-cbc -pbkdf2 -S " + SALT, salt));
     }
 
@@ -245,7 +245,7 @@ class EncFormatTest {
     }
 
     private static EncFormat legacy(String cipher, String digest) {
-        return EncFormat.of(cipher).withLegacyDerivation(digest);
+        return EncFormat.of(cipher).legacyDerivation(digest);
     }
 
     private static byte[] hex(String digits) {

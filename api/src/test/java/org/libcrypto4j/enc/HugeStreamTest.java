@@ -49,7 +49,7 @@ class HugeStreamTest {
     }
 
     static final class RoundTrip {
-        private static final EncFormat FORMAT = EncFormat.of("AES-256-CBC").withBase64();
+        private static final EncFormat FORMAT = EncFormat.of("AES-256-CBC").base64();
         private static final char[] PASSPHRASE = "huge".toCharArray();
 
         public static void main(String[] arguments) throws Exception {

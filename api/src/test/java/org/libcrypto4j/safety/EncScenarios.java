@@ -20,8 +20,8 @@ final class EncScenarios {
     private EncScenarios() {}
 
     static List<Scenario> all() throws IOException {
-        EncFormat format = EncFormat.of("AES-256-CBC").withPbkdf2("SHA256", 2);
-        EncFormat old = format.withLegacyDerivation("MD5").withBase64();
+        EncFormat format = EncFormat.of("AES-256-CBC").pbkdf2("SHA256", 2);
+        EncFormat old = format.legacyDerivation("MD5").base64();
         byte[] file = encrypt(format);
         OutputStream closed = OutputStream.nullOutputStream();
         closed.close();
@@ -30,7 +30,7 @@ final class EncScenarios {
                 new Scenario("the old derivation, in base64", () -> decrypt(old, encrypt(old))),
                 failing("a cut file", IOException.class, () -> decrypt(format, Arrays.copyOf(file, 100))),
                 failing("no header", IOException.class, () -> decrypt(format, DATA)),
-                failing("an unknown digest", IOException.class, () -> encrypt(format.withPbkdf2("none", 1))),
+                failing("an unknown digest", IOException.class, () -> encrypt(format.pbkdf2("none", 1))),
                 failing(
                         "a sink that fails",
                         IOException.class,

@@ -128,7 +128,7 @@ abstract class EncOptions {
         }
         EncFormat format = cipher();
         if (base64) {
-            format = singleLine ? format.withSingleLineBase64() : format.withBase64();
+            format = singleLine ? format.singleLineBase64() : format.base64();
         }
         if (key != null) {
             if (pass != null) {
@@ -137,16 +137,16 @@ abstract class EncOptions {
             return format;
         }
         format = usesPbkdf2()
-                ? format.withPbkdf2(digest, Objects.requireNonNullElse(iterations, EncFormat.DEFAULT_ITERATIONS))
-                : format.withLegacyDerivation(digest);
+                ? format.pbkdf2(digest, Objects.requireNonNullElse(iterations, EncFormat.DEFAULT_ITERATIONS))
+                : format.legacyDerivation(digest);
         int length = usesPbkdf2() ? saltLength : SALT_LENGTH;
-        format = format.withSaltLength(length);
+        format = format.saltLength(length);
         if (noSalt) {
-            format = format.withoutSalt();
+            format = format.noSalt();
         } else if (salt != null) {
-            format = format.withSalt(hex("-S", salt, length));
+            format = format.salt(hex("-S", salt, length));
         }
-        return iv == null ? format : format.withIv(iv(format));
+        return iv == null ? format : format.iv(iv(format));
     }
 
     byte[] key(EncFormat format) throws IOException {
@@ -172,7 +172,7 @@ abstract class EncOptions {
         LibraryContext.Builder context = LibraryContext.builder();
         providers.forEach(context::provider);
         EncFormat format =
-                EncFormat.of(cipherName()).withContext(providers.isEmpty() ? LibraryContext.system() : context.build());
+                EncFormat.of(cipherName()).context(providers.isEmpty() ? LibraryContext.system() : context.build());
         try {
             format.keyLength();
         } catch (OpenSslException e) {
