@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import java.util.function.Supplier;
 import org.libcrypto4j.internal.bio.Link;
 
 /** Built-in kinds that are Java BIOs around OpenSSL's own, to guard against its faults. */
@@ -11,5 +12,15 @@ final class CheckedKinds {
         JavaBioState state = new JavaBioState(handler, null);
         state.attach(link.pointer());
         state.bind(link);
+    }
+
+    /** Takes the next step in making a BIO, and frees that BIO if the step fails. */
+    static <T> T orDiscard(Link link, Supplier<T> step) {
+        try {
+            return step.get();
+        } catch (Throwable t) {
+            link.discard();
+            throw t;
+        }
     }
 }

@@ -27,8 +27,9 @@ final class Decompressor {
 
     Decompressor(Compression compression) {
         this.compression = compression;
-        input = MemoryBio.create();
-        decoder = new NativeFilter(compression.nativeMethod()).push(input);
+        decoder = new NativeFilter(compression.nativeMethod());
+        input = CheckedKinds.orDiscard(decoder.link, MemoryBio::create);
+        decoder.push(input);
     }
 
     int read(Bio source, MemorySegment destination) throws IOException {

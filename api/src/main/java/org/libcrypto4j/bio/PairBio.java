@@ -32,10 +32,9 @@ public final class PairBio extends Bio {
 
     private final PairBio peer;
 
-    private PairBio(PairEnd end, @Nullable PairBio peer) {
+    private PairBio(@Nullable PairBio peer) {
         super(Link.newBio(METHOD));
-        CheckedKinds.install(link, end);
-        this.peer = peer == null ? new PairBio(end.peer(), this) : peer;
+        this.peer = peer == null ? CheckedKinds.orDiscard(link, () -> new PairBio(this)) : peer;
     }
 
     /** {@return one end of a new pair that buffers 17 KiB each way, enough for a TLS record} */
@@ -51,7 +50,17 @@ public final class PairBio extends Bio {
      * @return one end
      */
     public static PairBio create(int writeSize, int peerWriteSize) {
-        return new PairBio(new PairEnd(NativePair.create(bio_h::BIO_new_bio_pair, writeSize, peerWriteSize)), null);
+        PairBio end = new PairBio(null);
+        try {
+            NativePair pair = NativePair.create(bio_h::BIO_new_bio_pair, writeSize, peerWriteSize);
+            CheckedKinds.install(end.link, new PairEnd(pair, 0));
+            CheckedKinds.install(end.peer.link, new PairEnd(pair, 1));
+            return end;
+        } catch (RuntimeException e) {
+            end.link.discard();
+            end.peer.link.discard();
+            throw e;
+        }
     }
 
     /** {@return the other end, always the same object, which the caller must also close} */

@@ -19,21 +19,11 @@ import org.libcrypto4j.internal.ErrorQueue;
 /** The handler of a {@link PairBio}. Both native ends use the same buffers with no lock, so this adds one. */
 final class PairEnd implements BioHandler {
     private final NativePair pair;
-    private final int side;
     private final MemorySegment bio;
 
-    PairEnd(NativePair pair) {
-        this(pair, 0);
-    }
-
-    private PairEnd(NativePair pair, int side) {
+    PairEnd(NativePair pair, int side) {
         this.pair = pair;
-        this.side = side;
         bio = pair.end(side);
-    }
-
-    PairEnd peer() {
-        return new PairEnd(pair, 1 - side);
     }
 
     @Override

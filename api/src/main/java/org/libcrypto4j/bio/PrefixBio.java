@@ -45,7 +45,7 @@ public final class PrefixBio extends Bio {
         if (raw) {
             link.setKind(NativeFilter.IN_MEMORY);
         } else {
-            CheckedKinds.install(link, new LineFilter(BIO_f_prefix(), Checked.COMMANDS));
+            CheckedKinds.install(link, CheckedKinds.orDiscard(link, () -> new LineFilter(BIO_f_prefix(), Checked.COMMANDS)));
         }
     }
 
@@ -110,7 +110,9 @@ public final class PrefixBio extends Bio {
     private static PrefixBio create(boolean raw, String prefix) {
         String checked = CStrings.withoutNul(prefix);
         PrefixBio filter = new PrefixBio(raw);
-        filter.setPrefix(checked);
-        return filter;
+        return CheckedKinds.orDiscard(filter.link, () -> {
+            filter.setPrefix(checked);
+            return filter;
+        });
     }
 }

@@ -2,9 +2,14 @@ package org.libcrypto4j.bio;
 
 import static org.libcrypto4j.bindings.BioMacros.BIO_tell;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_readbuffer;
+import static org.libcrypto4j.bindings.bio_h.BIO_get_retry_reason;
+import static org.libcrypto4j.bindings.bio_h.BIO_next;
+import static org.libcrypto4j.bindings.bio_h.BIO_set_retry_reason;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Tap;
@@ -41,6 +46,9 @@ public final class ReadBufferBio extends Bio {
     private static final class Gate implements BioListener {
         private static final long LIMIT = 2000L * 1024 * 1024;
 
+        /** A retry reason that no BIO has. When the source gives no more, the filter copies the source's over it. */
+        private static final int SOURCE_NOT_ASKED = -1;
+
         private final MemorySegment bio;
 
         /** No less than the position, which is asked for only when this is past the limit. */
@@ -52,13 +60,25 @@ public final class ReadBufferBio extends Bio {
 
         @Override
         public void on(BioEvent event) throws IOException {
-            if (event.finished()) {
-                return;
-            }
             switch (event.operation()) {
-                case READ, GETS -> requireRoom(event.argument());
+                case READ, GETS -> {
+                    if (event.finished()) {
+                        requireTrueEnd(event);
+                    } else {
+                        requireRoom(event.argument());
+                        BIO_set_retry_reason(bio, SOURCE_NOT_ASKED);
+                    }
+                }
                 case WRITE, PUTS -> throw new UnsupportedOperationException("A read buffer cannot be written to");
                 default -> {}
+            }
+        }
+
+        // OpenSSL also answers 0 when the buffer cannot grow.
+        private void requireTrueEnd(BioEvent event) throws IOException {
+            boolean hadRoom = event.argument() > (event.operation() == BioEvent.Operation.GETS ? 1 : 0);
+            if (event.result() == 0 && hadRoom && BIO_get_retry_reason(bio) == SOURCE_NOT_ASKED && BIO_next(bio).address() != 0) {
+                throw new OpenSslException("Cannot grow a read buffer: memory has run out", ErrorQueue.drain());
             }
         }
 

@@ -14,12 +14,7 @@ final class StagedWriter {
     /** Takes over {@code filter}, which is in no chain. */
     StagedWriter(Bio filter) {
         this.filter = filter;
-        try {
-            output = MemoryBio.create();
-        } catch (RuntimeException e) {
-            filter.link.discard();
-            throw e;
-        }
+        output = CheckedKinds.orDiscard(filter.link, MemoryBio::create);
         filter.push(output);
     }
 

@@ -165,7 +165,8 @@ class BioContractTest {
             assertThat(reader.read(new byte[1])).isEqualTo(-1);
             assertThat(reader.gets(new byte[1])).isEqualTo(-1);
             assertThat(reader.retryReason()).isEqualTo(RetryReason.NONE);
-            assertThat(reader.eof()).isTrue();
+            // As in C, TLS answers for its transport, which is still open.
+            assertThat(reader.eof()).isEqualTo(kind != Route.End.TLS);
             assertThat(reader.pending()).isZero();
         }
     }

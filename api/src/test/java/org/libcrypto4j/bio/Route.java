@@ -15,10 +15,13 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import org.libcrypto4j.Feature;
+import org.libcrypto4j.tls.Authority;
+import org.libcrypto4j.tls.TlsBio;
+import org.libcrypto4j.tls.TlsContext;
 
 /** A way for bytes to go into one kind of BIO and come out again. Closing it closes all that it opened. */
 final class Route implements AutoCloseable {
-    /** Every kind of source and sink that keeps what it is given. */
+    /** Every kind of source and sink that keeps what it is given, and TLS, which needs a live peer. */
     enum End {
         MEMORY,
         SECURE_MEMORY,
@@ -32,6 +35,7 @@ final class Route implements AutoCloseable {
         CONNECT_TO_SOCKET,
         SOCKET_TO_CONNECT,
         FD,
+        TLS,
         DATAGRAM,
         DATAGRAM_PAIR,
         DATAGRAM_MEMORY
@@ -95,6 +99,7 @@ final class Route implements AutoCloseable {
                 store(near, near::peer);
             }
             case CONNECT_TO_SOCKET, SOCKET_TO_CONNECT, FD -> connect(end);
+            case TLS -> shakeHands();
             case DATAGRAM -> {
                 DatagramBio receiver = own(DatagramBio.bind(ANY_LOOPBACK_PORT));
                 receiver.setTimeout(PATIENCE);
@@ -125,6 +130,26 @@ final class Route implements AutoCloseable {
             reader = () -> {
                 sending.shutdownOutput();
                 return end == End.FD ? FdBio.of(receiving.fd(), false) : receiving;
+            };
+        }
+    }
+
+    private void shakeHands() throws IOException {
+        try (TlsContext trusting = Authority.ROOT.client().build();
+                TlsContext serving = Authority.LOCALHOST.server().sessionResumption(false).build()) {
+            PairBio wire = PairBio.create(1 << 16, 1 << 16);
+            TlsBio client = own(TlsBio.client(trusting, "localhost"));
+            TlsBio server = own(TlsBio.server(serving));
+            client.push(wire);
+            server.push(wire.peer());
+            for (int flight = 0; flight < 3; flight++) {
+                client.handshake();
+                server.handshake();
+            }
+            writer = client;
+            reader = () -> {
+                client.shutdownOutput();
+                return server;
             };
         }
     }
