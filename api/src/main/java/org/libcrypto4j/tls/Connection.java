@@ -50,6 +50,9 @@ final class Connection extends BioKind {
     VerificationException.@Nullable Rejection rejection;
     volatile boolean established;
 
+    /** Whether close_notify has been asked for. */
+    volatile boolean outputShut;
+
     /** Whether close_notify has been sent. */
     boolean notified;
 
@@ -133,6 +136,14 @@ final class Connection extends BioKind {
     @Override
     public boolean guardsTransfers() {
         return true;
+    }
+
+    // OpenSSL's own refusal looks like a failed connection, and would spoil the reading that goes on.
+    @Override
+    public void beforeWrite() {
+        if (outputShut) {
+            throw new IllegalStateException("Cannot write to TLS after shutdownOutput()");
+        }
     }
 
     @Override

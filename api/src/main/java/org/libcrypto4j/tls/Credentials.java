@@ -4,7 +4,6 @@ import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_new_null;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_num;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_push;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_value;
-import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_get0_param;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_get_cert_store;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_load_verify_dir;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_set_default_verify_paths;
@@ -12,7 +11,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_use_cert_and_key;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get0_peer_certificate;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_peer_cert_chain;
 import static org.libcrypto4j.bindings.verify_h.X509_STORE_add_cert;
-import static org.libcrypto4j.bindings.verify_h.X509_VERIFY_PARAM_set_flags;
+import static org.libcrypto4j.bindings.verify_h.X509_STORE_set_flags;
 import static org.libcrypto4j.bindings.verify_h.X509_V_FLAG_PARTIAL_CHAIN;
 
 import java.io.IOException;
@@ -79,7 +78,8 @@ final class Credentials {
     static Setting trust(List<Certificate> anchors) {
         return target -> {
             addToStore(target, anchors, "The list");
-            X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(target.context()), X509_V_FLAG_PARTIAL_CHAIN());
+            // On the store: a connection that switches context by name keeps the first one's parameters.
+            X509_STORE_set_flags(SSL_CTX_get_cert_store(target.context()), X509_V_FLAG_PARTIAL_CHAIN());
         };
     }
 

@@ -2,18 +2,23 @@ package org.libcrypto4j.tls;
 
 import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
 import static org.libcrypto4j.bindings.bio_h.BIO_read;
+import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
+import static org.libcrypto4j.bindings.ssl_h.SSL_AD_REASON_OFFSET;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_WRITE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_error;
 import static org.libcrypto4j.bindings.ssl_h.SSL_shutdown;
 import static org.libcrypto4j.bindings.ssl_h.SSL_version;
 
 import java.io.IOException;
-import java.net.SocketException;
+import java.io.InterruptedIOException;
 import java.time.Duration;
-import org.libcrypto4j.OpenSslException;
+import java.util.ArrayList;
+import java.util.List;
+import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.bio.WouldBlockException;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Driver;
 import org.libcrypto4j.internal.bio.Failures;
@@ -40,7 +45,9 @@ final class Shutdown {
             if (!notifyPeer(link, connection) && !connection.peerHasClosed()) {
                 throw new WouldBlockException("Closed without close_notify, as sending it would block", link.retry());
             }
-        } catch (OpenSslException | SocketException peerIsGone) {
+        } catch (InterruptedIOException notSent) {
+            throw notSent;
+        } catch (IOException peerIsGone) {
             // A peer that has answered may hang up at once. One that never has may have missed our data.
             if (onlyWrote) {
                 throw peerIsGone;
@@ -57,6 +64,7 @@ final class Shutdown {
             return true;
         }
         link.requireSink();
+        connection.outputShut = true;
         try (Call call = Call.begin()) {
             int result = SSL_shutdown(connection.ssl);
             connection.notified = result >= 0;
@@ -70,16 +78,19 @@ final class Shutdown {
 
     /**
      * A TLS 1.3 server sends tickets unasked. Closing a socket with those unread resets it, and throws away what it has
-     * not sent yet. So a client that never read waits briefly for the server to answer or close.
+     * not sent yet. So a client that never read waits briefly for the server to answer or close. That is also
+     * its only chance to learn that the server refused its certificate, and with it the data.
      */
     private static void takeTickets(Link link) throws IOException {
-        if (!link.canWait() || !link.owner().closeFlag()) {
+        if (!link.canWait() || !closesTransport(link)) {
             return;
         }
+        List<OpenSslError> errors = new ArrayList<>();
         try {
             Driver.drive(link, "drain", false, Deadline.after(LINGER), () -> {
                 try (Call call = Call.begin()) {
                     BIO_read(link.pointer(), call.secret(1), 1);
+                    errors.addAll(call.drainErrors());
                     Retries.take(link);
                     return 0;
                 }
@@ -87,5 +98,19 @@ final class Shutdown {
         } catch (IOException _) {
             // All our data has been handed over; the server's manner of leaving is not our failure.
         }
+        if (errors.stream().anyMatch(Shutdown::isAlert)) {
+            throw ErrorQueue.failure("deliver the data, as the server refused the connection", errors);
+        }
+    }
+
+    // The filter answers with a flag of its own, which says nothing about the socket.
+    private static boolean closesTransport(Link link) throws IOException {
+        Link next = link.next();
+        return next == null ? link.owner().closeFlag() : closesTransport(next);
+    }
+
+    private static boolean isAlert(OpenSslError error) {
+        int alert = error.reasonCode() - SSL_AD_REASON_OFFSET();
+        return error.libraryCode() == ERR_LIB_SSL() && alert >= 0 && alert <= 255;
     }
 }

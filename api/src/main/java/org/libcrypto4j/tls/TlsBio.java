@@ -34,7 +34,7 @@ import org.libcrypto4j.pki.Certificate;
  *
  * <p>The first read or write does the handshake, unless {@link #handshake()} has. Closing sends close_notify, and input
  * that ends without one is an exception. One thread can read while another writes, over a socket or any
- * {@link org.libcrypto4j.bio.BioTransport}.
+ * {@link org.libcrypto4j.bio.BioTransport}, unless a filter written in Java is in the chain.
  *
  * <p>A write that would block or timed out has been encrypted already, so the next write must start with the same bytes.
  * The methods that describe the connection throw {@link IllegalStateException} before the handshake is done.

@@ -213,7 +213,7 @@ public final class TlsContext extends NativeHandle {
 
         /**
          * Lets a server choose by the name that the client asks for (SNI). The chosen context gives the identity,
-         * trust, client-certificate rule and application protocols; versions and ciphers stay this context's.
+         * trust, client-certificate rule, application protocols and key log; the other settings stay this context's.
          *
          * @param selector from a lower-case name to an open server context, or to none for this one
          * @return this builder

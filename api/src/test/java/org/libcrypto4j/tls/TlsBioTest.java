@@ -297,6 +297,37 @@ class TlsBioTest {
     }
 
     @Test
+    void aContextChosenByNameKeepsItsOwnRuleForIntermediates(@TempDir Path directory) throws Exception {
+        Authority user = INTERMEDIATE.leaf("user");
+        TlsContext.Builder client = ROOT.client().identity(user.key(), user.sent());
+        Path noRoot = INTERMEDIATE.write(directory.resolve("intermediate.pem"));
+        TlsContext.Builder anchored = LOCALHOST.server().trust(INTERMEDIATE.asTrustStore());
+        try (TlsContext lenient = anchored.requireClientCertificate().build();
+                TlsContext strict = LOCALHOST
+                        .server()
+                        .trust(noRoot)
+                        .requireClientCertificate()
+                        .build()) {
+            connect(client, "localhost", LOCALHOST.server().selectByServerName(_ -> Optional.of(lenient)));
+            assertThatThrownBy(
+                            () -> connect(client, "localhost", anchored.selectByServerName(_ -> Optional.of(strict))))
+                    .isInstanceOf(VerificationException.class);
+        }
+    }
+
+    @Test
+    void aWriteAfterShutdownIsRefusedAndReadingGoesOn() throws IOException {
+        try (Pair pair = plain()) {
+            pair.handshake();
+            pair.client.shutdownOutput();
+            assertThatIllegalStateException().isThrownBy(() -> pair.client.puts("late"));
+            pair.server.puts("reply");
+            pair.server.close();
+            assertThat(Samples.text(pair.client.inputStream().readAllBytes())).isEqualTo("reply");
+        }
+    }
+
+    @Test
     void aNonBlockingHandshakeTimesOut() throws IOException {
         try (Pair pair =
                 Pair.of(ROOT.client().handshakeTimeout(Duration.ofMillis(20)), "localhost", LOCALHOST.server())) {

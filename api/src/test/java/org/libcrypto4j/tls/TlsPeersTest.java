@@ -287,6 +287,87 @@ class TlsPeersTest {
         cut.result();
     }
 
+    @ParameterizedTest
+    @EnumSource
+    void aClientThatOnlyWroteLearnsThatItWasRefused(Carrier carrier) throws Exception {
+        try (TlsContext strict = LOCALHOST
+                        .server()
+                        .trust(ROOT.asTrustStore())
+                        .requireClientCertificate()
+                        .build();
+                ServerSocket door = new ServerSocket(0, 1, LOOPBACK)) {
+            TlsBio tls = TlsBio.client(client, "localhost");
+            tls.push(carrier.to(door.getLocalPort()));
+            Background<Integer> writer = Background.run(() -> tls.puts("data"));
+            try (Bio refusing = TlsBio.server(strict).push(JavaBio.of(door.accept()))) {
+                assertThatThrownBy(refusing.inputStream()::read).hasMessageContaining("did not return a certificate");
+                assertThat(writer.result()).isEqualTo(4);
+                assertThatThrownBy(tls::close).hasMessageContaining("certificate required");
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aPeerThatHasAnsweredMayResetTheConnection(Carrier carrier) throws Exception {
+        try (ServerSocket door = new ServerSocket(0, 1, LOOPBACK)) {
+            Bio tls = TlsBio.client(client, "localhost").push(carrier.to(door.getLocalPort()));
+            Background<Integer> reader = Background.run(tls.inputStream()::read);
+            Socket socket = door.accept();
+            try (Bio answering = TlsBio.server(server).push(JavaBio.of(socket))) {
+                answering.puts("a");
+                assertThat(reader.result()).isEqualTo('a');
+                socket.setSoLinger(true, 0);
+            }
+            tls.close();
+        }
+    }
+
+    @Test
+    void aSocketThatIsNotOursStaysOpen() throws Exception {
+        try (Socket socket = new Socket(LOOPBACK, listener.localAddress().getPort());
+                Bio silent = TlsBio.server(server).push(listener.accept())) {
+            Background<byte[]> reader = Background.run(silent.inputStream()::readAllBytes);
+            Bio transport = JavaBio.of(socket);
+            transport.setCloseFlag(false);
+            try (Bio tls = TlsBio.client(client, "localhost").push(transport)) {
+                tls.puts("data");
+            }
+            assertThat(text(reader.result())).isEqualTo("data");
+            assertThat(socket.isClosed()).isFalse();
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void tlsStartsAndEndsInsideAPlainConnection(Carrier carrier) throws Exception {
+        Background<String> peer = Background.run(() -> {
+            try (Bio plain = listener.accept()) {
+                plain.puts("go\n");
+                String secret = exchangeThenPop(TlsBio.server(server), plain, "from server");
+                plain.puts("plain again");
+                return secret;
+            }
+        });
+        try (Bio plain = carrier.to(listener.localAddress().getPort())) {
+            assertThat(plain.gets(new byte[10])).isEqualTo(3);
+            assertThat(exchangeThenPop(TlsBio.client(client, "localhost"), plain, "from client"))
+                    .isEqualTo("from server");
+            assertThat(text(plain.inputStream().readAllBytes())).isEqualTo("plain again");
+        }
+        assertThat(peer.result()).isEqualTo("from client");
+    }
+
+    private static String exchangeThenPop(TlsBio tls, Bio plain, String message) throws IOException {
+        try (tls) {
+            tls.push(plain).puts(message);
+            tls.shutdownOutput();
+            String received = text(tls.inputStream().readAllBytes());
+            tls.pop();
+            return received;
+        }
+    }
+
     @Test
     void aThousandVirtualThreadConnectionsShareTwoCarriers() {
         Command.Result result = Command.java(

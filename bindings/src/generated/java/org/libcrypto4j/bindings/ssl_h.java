@@ -202,6 +202,15 @@ public class ssl_h extends c_types {
     public static int SSL_VERIFY_FAIL_IF_NO_PEER_CERT() {
         return SSL_VERIFY_FAIL_IF_NO_PEER_CERT;
     }
+    private static final int SSL_AD_REASON_OFFSET = (int)1000L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_AD_REASON_OFFSET 1000
+     * }
+     */
+    public static int SSL_AD_REASON_OFFSET() {
+        return SSL_AD_REASON_OFFSET;
+    }
     private static final int SSL_ERROR_WANT_READ = (int)2L;
     /**
      * {@snippet lang=c :
@@ -2298,66 +2307,6 @@ public class ssl_h extends c_types {
         try {
             if (TRACE_DOWNCALLS) {
                 traceDowncall("SSL_new", ctx);
-            }
-            return (MemorySegment)mh$.invokeExact(ctx);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
-    private static class SSL_CTX_get0_param {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            ssl_h.C_POINTER,
-            ssl_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_get0_param");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * X509_VERIFY_PARAM *SSL_CTX_get0_param(SSL_CTX *ctx)
-     * }
-     */
-    public static FunctionDescriptor SSL_CTX_get0_param$descriptor() {
-        return SSL_CTX_get0_param.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * X509_VERIFY_PARAM *SSL_CTX_get0_param(SSL_CTX *ctx)
-     * }
-     */
-    public static MethodHandle SSL_CTX_get0_param$handle() {
-        return SSL_CTX_get0_param.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * X509_VERIFY_PARAM *SSL_CTX_get0_param(SSL_CTX *ctx)
-     * }
-     */
-    public static MemorySegment SSL_CTX_get0_param$address() {
-        return SSL_CTX_get0_param.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * X509_VERIFY_PARAM *SSL_CTX_get0_param(SSL_CTX *ctx)
-     * }
-     */
-    public static MemorySegment SSL_CTX_get0_param(MemorySegment ctx) {
-        var mh$ = SSL_CTX_get0_param.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("SSL_CTX_get0_param", ctx);
             }
             return (MemorySegment)mh$.invokeExact(ctx);
         } catch (Error | RuntimeException ex) {

@@ -59,6 +59,67 @@ public class verify_h extends c_types {
         return X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS;
     }
 
+    private static class X509_STORE_set_flags {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_set_flags");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_STORE_set_flags(X509_STORE *xs, unsigned long flags)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_set_flags$descriptor() {
+        return X509_STORE_set_flags.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_STORE_set_flags(X509_STORE *xs, unsigned long flags)
+     * }
+     */
+    public static MethodHandle X509_STORE_set_flags$handle() {
+        return X509_STORE_set_flags.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_STORE_set_flags(X509_STORE *xs, unsigned long flags)
+     * }
+     */
+    public static MemorySegment X509_STORE_set_flags$address() {
+        return X509_STORE_set_flags.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_STORE_set_flags(X509_STORE *xs, unsigned long flags)
+     * }
+     */
+    public static int X509_STORE_set_flags(MemorySegment xs, long flags) {
+        var mh$ = X509_STORE_set_flags.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_set_flags", xs, flags);
+            }
+            return (int)mh$.invokeExact(xs, flags);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class X509_STORE_add_cert {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             verify_h.C_INT,
@@ -354,67 +415,6 @@ public class verify_h extends c_types {
                 traceDowncall("X509_STORE_CTX_get_current_cert", ctx);
             }
             return (MemorySegment)mh$.invokeExact(ctx);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
-    private static class X509_VERIFY_PARAM_set_flags {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            verify_h.C_INT,
-            verify_h.C_POINTER,
-            verify_h.C_LONG
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_set_flags");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * int X509_VERIFY_PARAM_set_flags(X509_VERIFY_PARAM *param, unsigned long flags)
-     * }
-     */
-    public static FunctionDescriptor X509_VERIFY_PARAM_set_flags$descriptor() {
-        return X509_VERIFY_PARAM_set_flags.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * int X509_VERIFY_PARAM_set_flags(X509_VERIFY_PARAM *param, unsigned long flags)
-     * }
-     */
-    public static MethodHandle X509_VERIFY_PARAM_set_flags$handle() {
-        return X509_VERIFY_PARAM_set_flags.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * int X509_VERIFY_PARAM_set_flags(X509_VERIFY_PARAM *param, unsigned long flags)
-     * }
-     */
-    public static MemorySegment X509_VERIFY_PARAM_set_flags$address() {
-        return X509_VERIFY_PARAM_set_flags.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * int X509_VERIFY_PARAM_set_flags(X509_VERIFY_PARAM *param, unsigned long flags)
-     * }
-     */
-    public static int X509_VERIFY_PARAM_set_flags(MemorySegment param, long flags) {
-        var mh$ = X509_VERIFY_PARAM_set_flags.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("X509_VERIFY_PARAM_set_flags", param, flags);
-            }
-            return (int)mh$.invokeExact(param, flags);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
