@@ -3,6 +3,7 @@ package org.libcrypto4j.enc;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.PushbackInputStream;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -47,7 +48,11 @@ final class Chains {
     }
 
     static InputStream decrypt(Settings settings, InputStream source, Supplier<byte[]> passphrase) throws IOException {
-        return open(settings, JavaBio.of(source), below -> {
+        PushbackInputStream file = new PushbackInputStream(Objects.requireNonNull(source), SaltHeader.MAGIC_LENGTH);
+        return open(settings, JavaBio.of(file), below -> {
+            if (settings.base64 != null && settings.salt == null) {
+                SaltHeader.refuseBinary(file);
+            }
             byte[] salt =
                     settings.salt != null ? settings.salt : SaltHeader.read(below.inputStream(), settings.saltLength);
             try (Derivation.Keys keys = derive(settings, passphrase, salt)) {

@@ -8,6 +8,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.PushbackInputStream;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import org.libcrypto4j.LibraryContext;
@@ -18,6 +19,8 @@ import org.libcrypto4j.internal.Call;
 final class SaltHeader {
     private static final String MAGIC = "Salted__";
     private static final String MAGIC_IN_BASE64 = "U2FsdGVk";
+
+    static final int MAGIC_LENGTH = MAGIC.length();
 
     private SaltHeader() {}
 
@@ -34,8 +37,17 @@ final class SaltHeader {
         out.write(salt);
     }
 
+    /** For a file that should be base64: its decoder would only point at the header's underscore. */
+    static void refuseBinary(PushbackInputStream file) throws IOException {
+        byte[] start = file.readNBytes(MAGIC_LENGTH);
+        if (new String(start, ISO_8859_1).equals(MAGIC)) {
+            throw new IOException("Cannot decrypt: the input is binary, so leave out the base64 setting (-a)");
+        }
+        file.unread(start);
+    }
+
     static byte[] read(InputStream in, int saltLength) throws IOException {
-        byte[] header = in.readNBytes(MAGIC.length() + saltLength);
+        byte[] header = in.readNBytes(MAGIC_LENGTH + saltLength);
         String text = new String(header, ISO_8859_1);
         if (!text.startsWith(MAGIC) && text.contains(MAGIC_IN_BASE64)) {
             throw new IOException("Cannot decrypt: the input is base64, which needs the base64 setting (-a)");
@@ -45,13 +57,13 @@ final class SaltHeader {
                     + ". It was written with no salt (-nosalt), a given salt (-S) or a raw key (-K), or not by"
                     + " openssl enc");
         }
-        if (header.length < MAGIC.length() + saltLength) {
+        if (header.length < MAGIC_LENGTH + saltLength) {
             throw new EOFException(
                     header.length == 0
                             ? "Cannot decrypt: the input is empty"
                             : "Cannot decrypt: the input is cut short in its header, after " + header.length
                                     + " bytes");
         }
-        return Arrays.copyOfRange(header, MAGIC.length(), header.length);
+        return Arrays.copyOfRange(header, MAGIC_LENGTH, header.length);
     }
 }

@@ -61,7 +61,7 @@ final class Base64Text {
             } else if (text[i] == '=') {
                 padding++;
             } else if (!Bytes.isSpace(text[i]) && !isMailQuote(text, i)) {
-                throw new InvalidException("a character is not base64", i);
+                throw new InvalidException(describe(text[i]) + " is not base64", i);
             }
         }
         // Lost padding looks like lost data, unless the content states its own length.
@@ -71,8 +71,13 @@ final class Base64Text {
         return length;
     }
 
+    /** What is not base64 is no part of a key, so it may be shown. */
+    private static String describe(byte stray) {
+        return stray > ' ' && stray <= '~' ? "the character " + (char) stray : "a character";
+    }
+
     private static boolean isMailQuote(byte[] text, int offset) {
-        return text[offset] == '>' && offset > 0 && (Bytes.isSpace(text[offset - 1]) || text[offset - 1] == '>');
+        return text[offset] == '>' && (offset == 0 || Bytes.isSpace(text[offset - 1]) || text[offset - 1] == '>');
     }
 
     private static boolean statesItsLength(byte[] content, int length) {

@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
-import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.ui.UiMethod;
 
@@ -130,7 +129,7 @@ public final class BundleReader {
      * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
      */
     public List<PemBlock> readBlocks(Path file) throws IOException {
-        return Input.parse(file, limit, bytes -> blocks(bytes, file.toString()));
+        return Input.parse(file, limit, bytes -> PemText.requireBlocks(bytes, file.toString(), strict));
     }
 
     /**
@@ -141,7 +140,7 @@ public final class BundleReader {
      * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
      */
     public List<PemBlock> readBlocks(byte[] bytes) throws IOException {
-        return blocks(Input.within(bytes, limit), Input.UNNAMED);
+        return PemText.requireBlocks(Input.within(bytes, limit), Input.UNNAMED, strict);
     }
 
     /**
@@ -152,7 +151,7 @@ public final class BundleReader {
      * @throws IOException if reading fails, or as the {@linkplain BundleReader class} describes
      */
     public List<PemBlock> readBlocks(InputStream in) throws IOException {
-        return Input.parse(in, limit, Input.UNNAMED, bytes -> blocks(bytes, Input.UNNAMED));
+        return Input.parse(in, limit, Input.UNNAMED, bytes -> PemText.requireBlocks(bytes, Input.UNNAMED, strict));
     }
 
     /**
@@ -170,14 +169,5 @@ public final class BundleReader {
         try (Passphrase secret = new Passphrase(passphrase, source)) {
             return new Loader(source, context, strict, secret).load(bytes);
         }
-    }
-
-    private List<PemBlock> blocks(byte[] bytes, String source) throws OpenSslException {
-        List<PemBlock> blocks = Loader.blocks(bytes, source, strict);
-        if (blocks.isEmpty()) {
-            throw new PkiFormatException(
-                    source, Form.ofFirst(bytes).isPresent() ? "it is DER, not PEM" : ForeignFormats.describe(bytes));
-        }
-        return List.copyOf(blocks);
     }
 }

@@ -6,6 +6,8 @@ import org.libcrypto4j.bio.Bio;
 
 /** Text that is kept as bytes, so that it can be wiped. Each char of a pattern stands for one byte. */
 final class Bytes {
+    private static final byte DOS_END_OF_FILE = 0x1a;
+
     private Bytes() {}
 
     static boolean startsWith(byte[] text, int offset, String pattern) {
@@ -56,6 +58,16 @@ final class Bytes {
         return position;
     }
 
+    /** Skips what editors and transfers leave after binary data. */
+    static int skipFiller(byte[] bytes, int from) {
+        int position = from;
+        while (position < bytes.length
+                && (bytes[position] == 0 || bytes[position] == DOS_END_OF_FILE || isSpace(bytes[position]))) {
+            position++;
+        }
+        return position;
+    }
+
     static void writeAndWipe(byte[] secret, Bio sink) throws IOException {
         try {
             sink.outputStream().write(secret);
@@ -72,5 +84,12 @@ final class Bytes {
         byte[] exact = Arrays.copyOf(buffer, length);
         Arrays.fill(buffer, (byte) 0);
         return exact;
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Only the same array is no copy.
+    static void wipeCopy(byte[] copy, byte[] original) {
+        if (copy != original) {
+            Arrays.fill(copy, (byte) 0);
+        }
     }
 }

@@ -7,6 +7,8 @@ import java.util.stream.Stream;
 
 /** Names the files that people take for certificates and keys, and says what to do about them. */
 final class ForeignFormats {
+    static final String MIXED = "it joins DER and PEM; convert the DER part to PEM first";
+
     private static final int SAMPLE = 4096;
 
     private static final String OPENSSH_PRIVATE =
@@ -42,9 +44,20 @@ final class ForeignFormats {
                     "<html",
                     "<HTML"),
             new Sign("it is a JSON Web Key", "\"kty\""),
-            new Sign("it is an XML document without a PEM block", "<?xml"),
             new Sign(
-                    "its BEGIN line is commented out, inside a sentence, or not at the start of a line", "-----BEGIN"));
+                    "it is an S/MIME message; extract it with openssl smime -pk7out -in FILE",
+                    "pkcs7-signature",
+                    "pkcs7-mime"),
+            new Sign("it is an XML document without a PEM block", "<?xml"),
+            new Sign("its BEGIN line is commented out, inside a sentence, or not at the start of a line", "-----BEGIN"),
+            new Sign(
+                    "it has base64 values among other text, as a Kubernetes secret does; give one value alone",
+                    "LS0tLS1CRUdJTi",
+                    ": MII",
+                    "=MII",
+                    "\"MII",
+                    "'MII"),
+            new Sign("its BEGIN line is misspelt; it must start with -----BEGIN", "-begin ", "-Begin ", "-BEGIN "));
 
     private ForeignFormats() {}
 
@@ -72,6 +85,27 @@ final class ForeignFormats {
     /** OpenPGP's armour fails as PEM, because of its checksum line. */
     static Optional<String> describeArmour(byte[] input) {
         return Bytes.containsAny(input, "-----BEGIN PGP ") ? Optional.of(OPENPGP) : Optional.empty();
+    }
+
+    /** Whether a line opens as every DER form does: SEQUENCEs, then a version or an identifier. Text never does. */
+    static boolean hasDerAmongText(byte[] input) {
+        for (int i = 1; i < input.length; i++) {
+            if (input[i] == Der.SEQUENCE && (input[i - 1] == '\n' || input[i - 1] == '-') && opensDer(input, i)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static boolean opensDer(byte[] input, int start) {
+        int position = start;
+        for (int depth = 0; depth < 3 && position < input.length - 1 && input[position] == Der.SEQUENCE; depth++) {
+            byte length = input[position + 1];
+            position += 2 + (length < 0 ? length & 0x7f : 0);
+        }
+        return Bytes.startsWith(input, position, "\2")
+                || Bytes.startsWith(input, position, "\6")
+                || Bytes.startsWith(input, position, "\u00a0\3");
     }
 
     private static Optional<String> recognise(byte[] input) {

@@ -24,6 +24,8 @@ enum Form {
     /** Enough fields to tell any two forms apart. */
     private static final int FIELDS = 9;
 
+    private static final byte LONGEST_LENGTH = (byte) 0x84;
+
     final String label;
 
     Form(String label) {
@@ -69,6 +71,13 @@ enum Form {
         } catch (Der.MalformedException _) {
             return Optional.empty();
         }
+    }
+
+    /** Text may start with the digit 0, which is also a SEQUENCE's tag, but not with a long length after it. */
+    static boolean isDer(byte[] input) {
+        return input.length >= 2
+                && input[0] == Der.SEQUENCE
+                && (input[1] <= LONGEST_LENGTH || ofFirst(input).isPresent());
     }
 
     boolean isParameters() {

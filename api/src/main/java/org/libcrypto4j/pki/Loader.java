@@ -17,11 +17,10 @@ import org.libcrypto4j.bindings.pki_h;
 /** One reading of one input into a {@link Bundle}: finds the format, opens the containers and decodes what is inside. */
 final class Loader {
     private static final String SIGNED_DATA = "1.2.840.113549.1.7.2";
+    private static final String NETSCAPE_SEQUENCE = "2.16.840.1.113730.2.5";
     private static final String PVK_MAGIC = "\u001e\u00f1\u00b5\u00b0";
     private static final List<String> BLOB_MAGICS = List.of("RSA1", "RSA2", "DSS1", "DSS2");
     private static final int BLOB_MAGIC_OFFSET = 8;
-    private static final byte LONGEST_LENGTH = (byte) 0x84;
-    private static final byte DOS_END_OF_FILE = 0x1a;
 
     /** A block with one of these in its label must load; any other is set aside, unless its content is known. */
     private static final List<String> LABEL_WORDS = List.of("KEY", "CERTIFICATE", "CRL", "PKCS", "CMS");
@@ -75,23 +74,9 @@ final class Loader {
         }
     }
 
-    /** The PEM blocks of a text, which may be none. */
-    static List<PemBlock> blocks(byte[] input, String source, boolean strict) throws OpenSslException {
-        byte[] text = strict ? input : TextCleanup.clean(input);
-        try {
-            return strict ? StrictPem.scan(text, source) : PemScanner.scan(text, source);
-        } catch (PkiFormatException e) {
-            throw ForeignFormats.describeArmour(text)
-                    .map(what -> new PkiFormatException(source, what))
-                    .orElse(e);
-        } finally {
-            wipeCopy(text, input);
-        }
-    }
-
     private void read(byte[] input, boolean mayBeBase64) throws IOException {
         Optional<String> microsoftType = microsoftType(input);
-        if (isDer(input) || microsoftType.isPresent()) {
+        if (Form.isDer(input) || microsoftType.isPresent()) {
             try {
                 if (microsoftType.isPresent()) {
                     readMicrosoftKey(input, microsoftType.get());
@@ -103,7 +88,7 @@ final class Loader {
             }
             return;
         }
-        List<PemBlock> blocks = blocks(input, source, strict);
+        List<PemBlock> blocks = PemText.blocks(input, source, strict);
         if (blocks.isEmpty() && !(mayBeBase64 && readBareBase64(input))) {
             throw new PkiFormatException(source, ForeignFormats.describe(input));
         }
@@ -132,34 +117,16 @@ final class Loader {
         return located;
     }
 
-    /** Text may start with the digit 0, which is also a SEQUENCE's tag, but not with a long length after it. */
-    private static boolean isDer(byte[] input) {
-        if (input.length < 2 || input[0] != Der.SEQUENCE) {
-            return false;
-        }
-        return input[1] <= LONGEST_LENGTH || Form.ofFirst(input).isPresent();
-    }
-
-    /** The body of a block without its BEGIN and END lines, or a whole file as a Kubernetes secret holds it. */
     private boolean readBareBase64(byte[] input) throws IOException {
-        byte[] text = TextCleanup.clean(input);
-        byte[] decoded;
-        try {
-            decoded = Base64Text.decode(text, 0, text.length);
-        } catch (Base64Text.InvalidException _) {
-            return false;
-        } finally {
-            wipeCopy(text, input);
-        }
-        try {
-            boolean isKnown = isDer(decoded) || Bytes.containsAny(decoded, "-----BEGIN");
-            if (isKnown) {
-                read(decoded, false);
+        Optional<byte[]> decoded = PemText.decodeBare(input);
+        if (decoded.isPresent()) {
+            try {
+                read(decoded.get(), false);
+            } finally {
+                Arrays.fill(decoded.get(), (byte) 0);
             }
-            return isKnown;
-        } finally {
-            Arrays.fill(decoded, (byte) 0);
         }
+        return decoded.isPresent();
     }
 
     private void readBlock(PemBlock block) throws IOException {
@@ -180,7 +147,7 @@ final class Loader {
                             .decryptTraditional(dekInfo.get(), content, passphrase)
                             .orElseThrow(passphrase::wrong);
             byte[] typed = label.startsWith(RsaPss.LABEL_PREFIX) ? RsaPss.withType(plain) : plain;
-            wipeCopy(plain, typed);
+            Bytes.wipeCopy(plain, typed);
             readAndWipe(typed);
         } else if (label.equals("TRUSTEDCERTIFICATE")) {
             objects.add(Certificate.parse(content, context, pki_h::d2i_X509_AUX));
@@ -224,15 +191,11 @@ final class Loader {
         do {
             Der element = Der.at(der, offset);
             readElement(element);
-            offset = element.end();
-            while (offset < der.length && isFiller(der[offset])) {
-                offset++;
+            offset = Bytes.skipFiller(der, element.end());
+            if (!strict && Bytes.startsWith(der, offset, "-----BEGIN")) {
+                throw new PkiFormatException(source, ForeignFormats.MIXED);
             }
         } while (offset < der.length && (!strict || der[offset] == Der.SEQUENCE));
-    }
-
-    private static boolean isFiller(byte b) {
-        return b == 0 || b == DOS_END_OF_FILE || Bytes.isSpace(b);
     }
 
     private void readElement(Der element) throws IOException {
@@ -283,6 +246,12 @@ final class Loader {
     }
 
     private void readPkcs7(Der info) throws OpenSslException {
+        if (info.child(0).oid().equals(NETSCAPE_SEQUENCE)) {
+            for (Der certificate : info.child(1).child(0).children()) {
+                readObject(certificate);
+            }
+            return;
+        }
         if (!info.child(0).oid().equals(SIGNED_DATA)) {
             throw new OpenSslException("It is a PKCS#7 message of a type that carries no certificates", List.of());
         }
@@ -317,13 +286,6 @@ final class Loader {
             return KeyDecoder.create().inputType(type).context(where).run(input, passphrase);
         } catch (OpenSslException e) {
             throw Errors.has(e.errors(), ERR_LIB_PEM(), PEM_R_BAD_DECRYPT()) ? passphrase.wrong() : e;
-        }
-    }
-
-    @SuppressWarnings("ReferenceEquality") // Only the same array is no copy.
-    private static void wipeCopy(byte[] copy, byte[] original) {
-        if (copy != original) {
-            Arrays.fill(copy, (byte) 0);
         }
     }
 }

@@ -110,16 +110,17 @@ public final class PemBlock {
     /**
      * Creates a block with the label that fits the structure of its content.
      *
-     * @param der a certificate, request, CRL, key in any form, DH or DSA parameters, PKCS#7 or PKCS#12
+     * @param der a certificate, request, CRL, key in any form, DH or DSA parameters, PKCS#7 or PKCS#12; white space or
+     *     NULs after it are left out
      * @return the block
      * @throws PkiFormatException if it is none of these
      */
     public static PemBlock fromDer(byte[] der) throws PkiFormatException {
-        Optional<Form> form = Form.ofWhole(der);
-        if (form.isEmpty()) {
+        Optional<Form> form = Form.ofFirst(der);
+        if (form.isEmpty() || Bytes.skipFiller(der, Der.at(der, 0).end()) != der.length) {
             throw new PkiFormatException(Input.UNNAMED, ForeignFormats.describeAsDer(der));
         }
-        return of(form.get().label, der);
+        return new PemBlock(form.get().label, List.of(), Der.at(der, 0).encoded(), 0);
     }
 
     /** {@return the words after {@code BEGIN}} */

@@ -20,6 +20,9 @@ final class PemScanner {
     /** How far apart a sentence mentions a BEGIN line and an END line. */
     private static final int SENTENCE = 200;
 
+    /** A line of base64 that opens with a SEQUENCE, and is at least this long, is the start of an object. */
+    private static final int DATA_LINE = 56;
+
     private record Marker(String label, int end) {}
 
     private final byte[] text;
@@ -33,6 +36,7 @@ final class PemScanner {
     private boolean lineHasWords;
     private int commentedBeginLine;
     private int sentenceEnd;
+    private int strayDataLine;
 
     private PemScanner(byte[] text, String source) {
         this.text = text;
@@ -61,6 +65,11 @@ final class PemScanner {
             }
         }
         refuseCutBeginLine();
+        // With no block at all, the text may be bare base64.
+        if (strayDataLine != 0 && !blocks.isEmpty()) {
+            line = strayDataLine;
+            throw damaged("this base64 is outside any block, so its BEGIN and END lines are damaged or lost");
+        }
     }
 
     private boolean isMarker(int offset, String word) {
@@ -76,9 +85,29 @@ final class PemScanner {
             lineHasWords = false;
         } else if (!Bytes.isSpace(b)) {
             lineIsComment |= lineIsBlank && (b == '#' || b == ';' || Bytes.startsWith(text, position - 1, "//"));
+            if (lineIsBlank && strayDataLine == 0 && opensObject(position - 1)) {
+                strayDataLine = line;
+            }
             lineIsBlank = false;
             lineHasWords |= Character.isLetter(b);
         }
+    }
+
+    /** Commenting out a BEGIN line is a way to switch its block off. */
+    private boolean opensObject(int start) {
+        return (commentedBeginLine == 0 || commentedBeginLine < line - 1)
+                && text[start] == 'M'
+                && hasDigits(start, DATA_LINE)
+                && text[start + 1] >= 'A'
+                && text[start + 1] <= 'I';
+    }
+
+    private boolean hasDigits(int start, int count) {
+        int end = start;
+        while (end < text.length && end - start < count && Base64Text.isDigit(text[end])) {
+            end++;
+        }
+        return end - start == count;
     }
 
     private void begin() throws PkiFormatException {
@@ -120,11 +149,7 @@ final class PemScanner {
 
     private boolean dataFollows(int from) {
         int start = Bytes.skipSpace(text, from, text.length);
-        int end = start;
-        while (end < text.length && end - start < DATA_RUN && Base64Text.isDigit(text[end])) {
-            end++;
-        }
-        return end - start == DATA_RUN || Bytes.startsWith(text, start, PemHeaders.PROC_TYPE);
+        return hasDigits(start, DATA_RUN) || Bytes.startsWith(text, start, PemHeaders.PROC_TYPE);
     }
 
     private void block(Marker begin) throws PkiFormatException {

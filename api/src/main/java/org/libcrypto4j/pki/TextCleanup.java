@@ -1,10 +1,9 @@
 package org.libcrypto4j.pki;
 
-import java.util.Arrays;
 import java.util.Map;
 
 /**
- * Undoes what editors, shells, JSON, URLs and web pages do to PEM text, in one pass that never makes it longer.
+ * Undoes what editors, shells, JSON, URLs and web pages do to PEM text, in time linear in its length.
  *
  * <p>In the result, LF ends a line of the original, so that line numbers hold, and {@link #SOFT_BREAK} stands for a
  * line end that was written as an escape. A kind of escape is undone only where the text shows that it is in use, so a
@@ -13,21 +12,8 @@ import java.util.Map;
 final class TextCleanup {
     static final byte SOFT_BREAK = '\r';
 
-    /** What Unicode and word processors put in the place of plain characters, as UTF-8. */
-    private static final Map<String, String> SPACES = Map.of(
-            "\u00ef\u00bb\u00bf", "", // byte-order mark
-            "\u00e2\u0080\u008b", "", // zero-width space
-            "\u00c2\u00a0", " ", // no-break space
-            "\u00c2\u0085", "\n", // next line
-            "\u00e2\u0080\u00a8", "\n", // line separator
-            "\u00e2\u0080\u00a9", "\n"); // paragraph separator
-
-    private static final String EN_DASH = "\u00e2\u0080\u0093";
-    private static final String EM_DASH = "\u00e2\u0080\u0094";
-    private static final Map<String, String> DASHES = Map.of(EN_DASH, "--", EM_DASH, "---");
     private static final Map<String, String> HTML =
             Map.of("<br>", "\r", "<br/>", "\r", "<br />", "\r", "<BR>", "\r", "&nbsp;", " ");
-    private static final int NO_BREAK_SPACE = 0xa0;
     private static final int LONGEST_ENTITY = 8;
 
     private final byte[] in;
@@ -35,17 +21,17 @@ final class TextCleanup {
     private final boolean isSource;
     private final boolean isUrl;
     private final boolean isHtml;
-    private final boolean isTypeset;
+    private final boolean isForm;
     private int position;
     private int length;
 
     private TextCleanup(byte[] text) {
         in = text;
         out = new byte[text.length];
-        isSource = Bytes.containsAny(text, "-\\", "-\"", "\\/", "\\u00", "=\\n");
+        isSource = Bytes.containsAny(text, "-\\", "-\"", "-'", "\\/", "\\u00", "=\\n");
         isUrl = Bytes.containsAny(text, "BEGIN%20", "-%0");
         isHtml = Bytes.containsAny(text, "-&#", "-<br", "-<BR", "&#43;", "&#x2B;");
-        isTypeset = Bytes.containsAny(text, EN_DASH + "BEGIN", EM_DASH + "BEGIN", EM_DASH + "-");
+        isForm = Bytes.containsAny(text, "-BEGIN+");
     }
 
     /** Gives {@code text} itself if it is clean, and otherwise a new array. */
@@ -53,45 +39,23 @@ final class TextCleanup {
         if (isClean(text)) {
             return text;
         }
-        if (!isWide(text)) {
-            return new TextCleanup(text).run();
-        }
-        byte[] narrow = narrow(text);
+        byte[] narrow = WideText.narrow(text);
+        byte[] plain = Typography.toPlain(narrow);
         try {
-            return new TextCleanup(narrow).run();
+            return new TextCleanup(plain).run();
         } finally {
-            Arrays.fill(narrow, (byte) 0);
+            Bytes.wipeCopy(narrow, text);
+            Bytes.wipeCopy(plain, text);
         }
     }
 
     private static boolean isClean(byte[] text) {
         for (byte b : text) {
-            if (b <= 0 || b == '\r' || b == '\\' || b == '"' || b == '%' || b == '&' || b == '<') {
+            if (b <= 0 || b == '\r' || b == '\\' || b == '"' || b == '\'' || b == '%' || b == '&' || b == '<') {
                 return false;
             }
         }
         return true;
-    }
-
-    private static boolean isWide(byte[] text) {
-        return Bytes.startsWith(text, 0, "\u00ff\u00fe")
-                || Bytes.startsWith(text, 0, "\u00fe\u00ff")
-                || Bytes.containsAny(text, "-\0-\0-", "-\0\0\0-\0\0\0-");
-    }
-
-    /**
-     * PEM is ASCII, which UTF-16 and UTF-32 only pad with NULs. Dropping those, rather than decoding, also reads files
-     * that were joined from several encodings, as PowerShell's {@code >>} makes them.
-     */
-    private static byte[] narrow(byte[] text) {
-        byte[] narrow = new byte[text.length];
-        int length = 0;
-        for (byte b : text) {
-            if (b != 0 && b != (byte) 0xff && b != (byte) 0xfe) {
-                narrow[length++] = b;
-            }
-        }
-        return Bytes.shrink(narrow, length);
     }
 
     private byte[] run() {
@@ -100,11 +64,12 @@ final class TextCleanup {
             boolean replaced = switch (b) {
                 case '\r' -> carriageReturns();
                 case '\\' -> isSource && backslashEscape();
-                case '"' -> isSource && joinedLiterals();
+                case '"', '\'' -> isSource && joinedLiterals(String.valueOf((char) b));
+                case '+' -> isUrl && isForm && emit(" ", position + 1);
                 case '%' -> isUrl && code(position + 1, position + 3, 16, position + 3);
                 case '&' -> isHtml && (replace(HTML) || numericEntity());
                 case '<' -> isHtml && replace(HTML);
-                default -> b < 0 && (replace(SPACES) || (isTypeset && replace(DASHES)) || latin1Space());
+                default -> false;
             };
             if (!replaced) {
                 out[length++] = in[position++];
@@ -138,12 +103,12 @@ final class TextCleanup {
     }
 
     /** The end of one string literal and the start of the next, as in source code or a JSON array of lines. */
-    private boolean joinedLiterals() {
+    private boolean joinedLiterals(String quote) {
         int end = Bytes.skipSpace(in, position + 1, in.length);
-        if (Bytes.startsWith(in, end, "+") || Bytes.startsWith(in, end, ",")) {
+        if (Bytes.startsWith(in, end, "+") || Bytes.startsWith(in, end, ",") || Bytes.startsWith(in, end, "\\")) {
             end = Bytes.skipSpace(in, end + 1, in.length);
         }
-        if (!Bytes.startsWith(in, end, "\"")) {
+        if (!Bytes.startsWith(in, end, quote)) {
             return false;
         }
         return emit("\r" + "\n".repeat(Bytes.countLineEnds(in, position, end)), end + 1);
@@ -154,13 +119,6 @@ final class TextCleanup {
         return Bytes.startsWith(in, position, "&#x")
                 ? code(position + 3, end, 16, end + 1)
                 : Bytes.startsWith(in, position, "&#") && code(position + 2, end, 10, end + 1);
-    }
-
-    /** A no-break space of a single-byte encoding. After a byte beyond ASCII, it is part of a UTF-8 letter. */
-    private boolean latin1Space() {
-        return in[position] == (byte) NO_BREAK_SPACE
-                && (length == 0 || out[length - 1] >= 0)
-                && emit(" ", position + 1);
     }
 
     /** Emits the ASCII character whose number is written in the range. */

@@ -96,7 +96,7 @@ class EncFailureTest {
                 .withMessageContainingAll("Salted__", "-nosalt");
         assertThatIOException()
                 .isThrownBy(() -> decrypt(AES.base64(), encrypt(AES, PLAIN)))
-                .withMessageContaining("not base64");
+                .withMessageContaining("the input is binary");
         assertThatIOException()
                 .isThrownBy(() -> decrypt(AES.base64(), Samples.text(base64).getBytes(UTF_16)))
                 .withMessageContaining("UTF-16");

@@ -61,8 +61,7 @@ class EncFormatTest {
     static Stream<Arguments> withoutHeader() {
         return Stream.of(
                 arguments(
-                        "-aes-256-cbc -iter 5 -nosalt",
-                        AES.pbkdf2("SHA256", 5).noSalt()),
+                        "-aes-256-cbc -iter 5 -nosalt", AES.pbkdf2("SHA256", 5).noSalt()),
                 arguments(
                         "-aes-256-cbc -iter 5 -S " + SALT,
                         AES.pbkdf2("SHA256", 5).salt(hex(SALT))),
@@ -130,8 +129,7 @@ class EncFormatTest {
         byte[] plain = Samples.random(100);
         String flags = "-aes-256-cbc -pbkdf2 -saltlen 16";
         assertThat(decrypt(AES.saltLength(16), openssl(flags, plain))).isEqualTo(plain);
-        assertThat(openssl("-d " + flags, encrypt(AES.saltLength(16), plain)))
-                .isEqualTo(plain);
+        assertThat(openssl("-d " + flags, encrypt(AES.saltLength(16), plain))).isEqualTo(plain);
     }
 
     @ParameterizedTest

@@ -14,7 +14,7 @@ public final class PemTextFuzzer {
 
     public static void fuzzerTestOneInput(byte[] input) throws OpenSslException {
         byte[] original = input.clone();
-        require(TextCleanup.clean(input).length <= input.length, "the clean-up never adds");
+        require(TextCleanup.clean(input).length <= 3L * input.length, "the clean-up at most triples");
         require(!ForeignFormats.describe(input).isEmpty(), "every input has a description");
         require(
                 Form.ofWhole(input).isEmpty() || Form.ofFirst(input).isPresent(),
@@ -31,7 +31,7 @@ public final class PemTextFuzzer {
 
     private static List<PemBlock> blocksOrNone(byte[] input) throws OpenSslException {
         try {
-            return Loader.blocks(input, "the input", false);
+            return PemText.blocks(input, "the input", false);
         } catch (PkiFormatException _) {
             return List.of();
         }
@@ -39,7 +39,7 @@ public final class PemTextFuzzer {
 
     private static void requireRoundTrip(PemBlock block, Charset charset) throws OpenSslException {
         byte[] saved = new String(block.toPem(), UTF_8).replace("\n", "\\r\\n").getBytes(charset);
-        require(Loader.blocks(saved, "the input", false).equals(List.of(block)), "a block survives being escaped");
+        require(PemText.blocks(saved, "the input", false).equals(List.of(block)), "a block survives being escaped");
     }
 
     private static void require(boolean condition, String rule) {

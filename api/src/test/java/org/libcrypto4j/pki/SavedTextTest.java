@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Named.named;
 
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -20,6 +21,8 @@ import java.util.Arrays;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -27,6 +30,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.testing.Samples;
@@ -100,6 +104,15 @@ class SavedTextTest {
                 named("XML", text -> "<pem>" + text.replace("\n", "&#13;&#xA;").replace("+", "&#43;") + "</pem>"),
                 named("web page", text -> "<html><p>" + text.replace("\n", "<br>\n") + "</p></html>"),
                 named("quoted mail", text -> "You wrote:\n> " + text.replace("\n", "\n> ")),
+                named("one long dash", text -> text.replace("-----", "\u2013")),
+                named("typeset closing dashes", text -> text.replace("-----\n", "\u2014\u2013\n")),
+                named("no-break hyphens", text -> text.replace("-", "\u2011")),
+                named(
+                        "unseen marks",
+                        text -> text.replace("\n", "\n\u200e\u202f").replace("MI", "M\u00adI")),
+                named("form field", text -> "pem=" + java.net.URLEncoder.encode(text, UTF_8)),
+                named("single quotes", text -> "'" + text.replace("\n", "\\n' +\n  '") + "';"),
+                named("C macro", text -> "#define PEM \\\n\"" + text.replace("\n", "\\n\" \\\n  \"") + "\""),
                 named("typeset dashes", text -> text.replace("-----", "\u2014\u2013")),
                 named(
                         "comments",
@@ -130,11 +143,69 @@ class SavedTextTest {
         anyEncodingGivesTheSameObjects(edit.andThen(Samples::utf8));
     }
 
-    @Test
-    void aBodyWithoutItsMarkersLoads() throws IOException {
-        byte[] body = Samples.utf8(Fixtures.text("leaf.pem").replaceAll("-----.*\n", ""));
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32LE", "windows-1252"})
+    void typesetTextLoadsInAnyEncoding(String charset) throws IOException {
+        anyEncodingGivesTheSameObjects(text -> ("Z\u00fcrich \u2013 keys\n" + text)
+                .replace("-----", "\u2014\u2013")
+                .replace(" ", "\u00a0")
+                .getBytes(Charset.forName(charset)));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"UTF-8,''", "UTF-16LE,''", "UTF-16BE,''", "UTF-8,'> '"})
+    void aBodyWithoutItsMarkersLoads(String charset, String margin) throws IOException {
+        byte[] body = Fixtures.text("leaf.pem")
+                .replaceAll("-----.*\n", "")
+                .replaceAll("(?m)^", margin)
+                .getBytes(Charset.forName(charset));
 
         assertThat(Fixtures.contents(Bundle.read(body))).isEqualTo(Fixtures.contentsOf("leaf.pem"));
+        assertThat(Bundle.reader().readBlocks(body).getFirst().toPem()).isEqualTo(Fixtures.bytes("leaf.pem"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"x509 -in root.pem", "pkey -in leaf.key", "pkey -pubout -in leaf.key"})
+    void derJoinedToPemIsNeverSkipped(String command) {
+        String der = new String(Fixtures.openssl(command + " -outform DER"), ISO_8859_1);
+        String pem = Fixtures.text("leaf.pem");
+
+        for (String joined : List.of(pem + der, der + pem, pem + der + pem)) {
+            assertThatThrownBy(() -> Bundle.read(joined.getBytes(ISO_8859_1)))
+                    .hasMessageContaining("joins DER and PEM");
+        }
+    }
+
+    @Test
+    void aBlockThatLostBothMarkersIsNeverSkipped() {
+        String first = Fixtures.text("leaf.pem");
+        String text =
+                first + Fixtures.text("root.pem").replace("BEGIN", "Begin").replace("END ", "End ");
+
+        assertThatThrownBy(() -> Bundle.read(Samples.utf8(text)))
+                .hasMessageContaining("line " + (first.lines().count() + 2) + ": this base64 is outside any block");
+    }
+
+    @Test
+    void whatIsNotUndoneIsNamed() {
+        String pem = Fixtures.text("leaf.pem");
+        Map.of(
+                        "data:\n  tls.crt: " + Base64.getEncoder().encodeToString(Samples.utf8(pem)),
+                        "Kubernetes secret",
+                        pem.replaceAll("(?m)^", " * "),
+                        "the character * is not base64 on line 2",
+                        pem.toLowerCase(Locale.ROOT),
+                        "BEGIN line is misspelt",
+                        "Content-Type: application/pkcs7-mime\n\nMIAG\n",
+                        "S/MIME")
+                .forEach((text, cause) -> assertThatThrownBy(() -> Bundle.read(Samples.utf8(text)))
+                        .hasMessageContaining(cause));
+    }
+
+    @Test
+    void aNetscapeSequenceLoads() throws IOException {
+        assertThat(Fixtures.contents(Bundle.read(Fixtures.openssl("nseq -toseq -in chain.pem"))))
+                .isEqualTo(Fixtures.contentsOf("issuer.pem", "root.pem"));
     }
 
     static Stream<Named<UnaryOperator<String>>> damage() {

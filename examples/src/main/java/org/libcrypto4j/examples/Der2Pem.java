@@ -27,9 +27,9 @@ final class Der2Pem implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        byte[] der = read(in);
-        PemBlock block = PemBlock.fromDer(der);
+        PemBlock block = PemBlock.fromDer(read(in));
         if (block.label().equals("CERTIFICATE")) {
+            byte[] der = block.content();
             Certificate.fromDer(der).close();
             OutputFile.write(out, stream -> writeByHand(der, stream));
         } else if (block.label().endsWith("PRIVATE KEY") || block.label().equals("PKCS12")) {
@@ -54,6 +54,9 @@ final class Der2Pem implements Callable<Integer> {
     }
 
     private static byte[] read(Path file) throws IOException {
+        if (Files.isDirectory(file)) {
+            throw new IOException(file + ": is a directory");
+        }
         try (InputStream stream = Files.newInputStream(file)) {
             byte[] bytes = stream.readNBytes(LIMIT);
             if (stream.read() >= 0) {

@@ -8,11 +8,13 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.libcrypto4j.bio.Base64Bio;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.JavaBio;
+import org.libcrypto4j.enc.BadDecryptException;
 import org.libcrypto4j.enc.EncFormat;
 import org.libcrypto4j.ui.Ui;
 import org.libcrypto4j.ui.UiMethod;
@@ -56,10 +58,16 @@ final class Enc extends EncOptions implements Callable<Integer> {
 
     private void runWithPassphrase(InputStream in, EncFormat format) throws IOException {
         byte[] passphrase = pass == null ? ask() : PassSource.bytes(pass);
+        Optional<String> marks = EditorMarks.in(passphrase);
         try {
             run(in, source -> format.decrypt(source, passphrase), sink -> format.encrypt(sink, passphrase));
+        } catch (BadDecryptException e) {
+            throw EditorMarks.explain(e, marks);
         } finally {
             Arrays.fill(passphrase, (byte) 0);
+        }
+        if (!decrypt) {
+            marks.ifPresent(note -> System.err.println("warning: " + note));
         }
         if (!decrypt && !usesPbkdf2()) {
             System.err.println("warning: the legacy key derivation is weak; -pbkdf2 or -iter would be better");

@@ -10,17 +10,14 @@ import java.util.HexFormat;
 import java.util.concurrent.Callable;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.pki.Bundle;
-import org.libcrypto4j.pki.BundleReader;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.CertificateRequest;
 import org.libcrypto4j.pki.Crl;
 import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.pki.PkiObject;
-import org.libcrypto4j.ui.UiMethod;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 /** Opens any key or certificate file, and prints {@code KIND SHA256 DESCRIPTION} for each object. */
@@ -32,18 +29,12 @@ final class Inspect implements Callable<Integer> {
     @Parameters(paramLabel = "FILE", description = "PEM, DER, PKCS#7 or PKCS#12.")
     Path file = Path.of("");
 
-    @Option(names = "-passin", paramLabel = "SOURCE", description = "The passphrase: " + PassSource.FORMS + ".")
-    @Nullable
-    String passin;
-
-    @FunctionalInterface
-    interface Reading {
-        Bundle with(BundleReader reader) throws IOException;
-    }
+    @Mixin
+    PassIn passin = new PassIn();
 
     @Override
     public Integer call() throws IOException, NoSuchAlgorithmException {
-        try (Bundle bundle = read(passin, reader -> reader.read(file))) {
+        try (Bundle bundle = passin.read(reader -> reader.read(file))) {
             for (PkiObject object : bundle.objects()) {
                 System.out.println(escape(describe(object)));
             }
@@ -52,15 +43,6 @@ final class Inspect implements Callable<Integer> {
             throw new IOException("Cannot write to standard output");
         }
         return 0;
-    }
-
-    static Bundle read(@Nullable String passin, Reading reading) throws IOException {
-        if (passin == null) {
-            return reading.with(Bundle.reader());
-        }
-        try (UiMethod passphrase = UiMethod.fixed(PassSource.chars(passin))) {
-            return reading.with(Bundle.reader().passphrase(passphrase));
-        }
     }
 
     private static String describe(PkiObject object) throws IOException, NoSuchAlgorithmException {

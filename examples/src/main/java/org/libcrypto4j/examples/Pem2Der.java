@@ -4,17 +4,19 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
-import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.pki.PemBlock;
 import org.libcrypto4j.pki.PkiObject;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 /** PEM to DER, for a block of any label. */
-@Command(name = "pem2der", description = "Converts the first certificate, request, CRL or key in a PEM file to DER.")
+@Command(
+        name = "pem2der",
+        description =
+                "Converts the first certificate, request, CRL or key in a PEM file to DER. With -passin, a key is decrypted to PKCS#8.")
 final class Pem2Der implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "IN", description = "The PEM file.")
     Path in = Path.of("");
@@ -22,19 +24,15 @@ final class Pem2Der implements Callable<Integer> {
     @Parameters(index = "1", paramLabel = "OUT", description = "The DER file to write.")
     Path out = Path.of("");
 
-    @Option(
-            names = "-passin",
-            paramLabel = "SOURCE",
-            description = "Decrypt a key to PKCS#8: " + PassSource.FORMS + ".")
-    @Nullable
-    String passin;
+    @Mixin
+    PassIn passin = new PassIn();
 
     @Override
     public Integer call() throws IOException {
         List<PemBlock> blocks = Bundle.reader().readBlocks(in);
-        // openssl ecparam writes the curve before the key.
+        // openssl ecparam and dsaparam write the parameters before the key.
         List<PemBlock> objects = blocks.stream()
-                .filter(block -> !block.label().equals("EC PARAMETERS"))
+                .filter(block -> !block.label().endsWith("PARAMETERS"))
                 .toList();
         PemBlock first = objects.isEmpty() ? blocks.getFirst() : objects.getFirst();
         byte[] der = toDer(first);
@@ -52,12 +50,12 @@ final class Pem2Der implements Callable<Integer> {
     private byte[] toDer(PemBlock block) throws IOException {
         boolean isEncryptedPkcs8 = block.label().equals("ENCRYPTED PRIVATE KEY");
         boolean holdsObject = block.label().matches(".*(KEY|CERTIFICATE|REQUEST|CRL)");
-        if (!holdsObject || (isEncryptedPkcs8 && passin == null)) {
+        if (!holdsObject || (isEncryptedPkcs8 && passin.source == null)) {
             return block.content();
         }
         // Loading it shows that the content is sound, and decrypts it.
         boolean needsText = !block.headers().isEmpty() || block.label().startsWith("TRUSTED");
-        try (Bundle bundle = Inspect.read(passin, reader -> reader.read(needsText ? block.toPem() : block.content()))) {
+        try (Bundle bundle = passin.read(reader -> reader.read(needsText ? block.toPem() : block.content()))) {
             PkiObject object = bundle.objects().getFirst();
             boolean keepsForm = object instanceof Key
                     && !isEncryptedPkcs8

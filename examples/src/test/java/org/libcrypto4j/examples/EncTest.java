@@ -43,6 +43,18 @@ class EncTest {
 
     @ParameterizedTest
     @CsvSource({
+        "-S 01 -pass file:crlf,-S 01,ends with a carriage return",
+        "-a -pass pass:secret,-salt,the input is binary"
+    })
+    void aFailedDecryptionNamesASlipOfTheUser(String reading, String writing, String cause) throws IOException {
+        Files.writeString(directory.resolve("crlf"), "secret\r\n");
+        Files.write(directory.resolve("in"), output(openssl(AES + writing + " -pass pass:secret"), PLAIN));
+
+        assertThat(example(AES + "-d -in in " + reading).run().errors()).contains(cause);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
         "0,-aes-128-cbc -K " + BLOCK + " -iv " + BLOCK,
         "33,-d -e -aes-256-ctr -K abc -iv " + BLOCK + "ff -in - -out -",
         "1,-aes-128-ecb -iter 9 -iter 3 -S 0102 -a -pass pass:",

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -77,6 +78,30 @@ class PkiExamplesTest {
                 .hasBinaryContent(openssl("pkcs8 -topk8 -nocrypt -in key.pem -outform DER"));
         assertThat(Files.getPosixFilePermissions(directory.resolve("plain.der")))
                 .isEqualTo(PosixFilePermissions.fromString("rw-------"));
+    }
+
+    @Test
+    void whatSurroundsTheObjectIsLeftOut() throws IOException {
+        byte[] der = openssl("x509 -in cert.pem -outform DER");
+        Path joined = Files.write(
+                directory.resolve("joined.pem"), openssl("genpkey -genparam -algorithm DH -pkeyopt group:ffdhe2048"));
+        Files.write(joined, openssl("x509 -in cert.pem"), StandardOpenOption.APPEND);
+
+        example("pem2der joined.pem first.der").succeed();
+        assertThat(directory.resolve("first.der")).hasBinaryContent(der);
+
+        Files.writeString(directory.resolve("first.der"), "\r\n", StandardOpenOption.APPEND);
+        example("der2pem first.der first.pem").succeed();
+        assertThat(directory.resolve("first.pem")).hasSameBinaryContentAs(directory.resolve("cert.pem"));
+    }
+
+    @Test
+    void aByteOrderMarkInThePassphraseFileIsNamed() throws IOException {
+        Files.writeString(directory.resolve("marked"), "\ufeffsecret\n");
+
+        assertThat(example("inspect old.p12 -passin file:marked").run().errors())
+                .hasLineCount(1)
+                .contains("is wrong", "byte-order mark");
     }
 
     @Test
