@@ -64,6 +64,9 @@ final class Shutdown {
             return true;
         }
         link.requireSink();
+        if (link.hasUnfinishedWrite()) {
+            throw new IOException("Cannot " + VERB + " " + link.describeChain() + ": the last write is unfinished");
+        }
         connection.outputShut = true;
         try (Call call = Call.begin()) {
             int result = SSL_shutdown(connection.ssl);

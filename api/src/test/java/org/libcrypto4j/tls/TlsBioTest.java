@@ -341,6 +341,23 @@ class TlsBioTest {
     }
 
     @Test
+    void theBytesOfAWriteThatThrewAreNotSentInPlaceOfOthers() throws IOException {
+        try (Pair pair = plain()) {
+            pair.handshake();
+            pair.pace(() -> {
+                throw new IllegalStateException("unplugged");
+            });
+            assertThatThrownBy(() -> pair.client.puts("first")).hasMessage("unplugged");
+            pair.pace(() -> 100);
+            assertThatThrownBy(() -> pair.client.puts("other")).hasMessageContaining("an earlier write failed");
+            assertThatThrownBy(pair.client::shutdownOutput).hasMessageContaining("the last write is unfinished");
+            assertThat(pair.client.puts("first")).isEqualTo(5);
+            assertThat(pair.client.shutdownOutput()).isTrue();
+            assertThat(Samples.text(pair.server.inputStream().readAllBytes())).isEqualTo("first");
+        }
+    }
+
+    @Test
     void aBlockedWriteMustBeRepeatedAndTheTransportStays() throws IOException {
         try (Pair pair = plain()) {
             pair.handshake();

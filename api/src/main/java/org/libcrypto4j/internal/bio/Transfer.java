@@ -131,14 +131,24 @@ public final class Transfer {
         if (committed != null) {
             long difference = MemorySegment.ofArray(committed).mismatch(data);
             if (difference >= 0 && difference < committed.length) {
+                if (link.writeFailed) {
+                    throw new IOException("Cannot write to " + link.describeChain() + ": an earlier write failed");
+                }
                 throw new IllegalStateException("After a write to " + link.name()
                         + " that did not finish, the next must start with the same " + committed.length + " bytes");
             }
         }
-        int count = attempt(link, Mode.WRITE, data);
-        if (count == 0 && committed == null) {
-            link.committed = data.toArray(JAVA_BYTE);
-        } else if (count > 0 && committed != null) {
+        int count = 0;
+        link.writeFailed = true;
+        try {
+            count = attempt(link, Mode.WRITE, data);
+            link.writeFailed = false;
+        } finally {
+            if (count == 0 && committed == null) {
+                link.committed = data.toArray(JAVA_BYTE);
+            }
+        }
+        if (count > 0 && committed != null) {
             Arrays.fill(committed, (byte) 0);
             link.committed = null;
         }
