@@ -8,6 +8,7 @@ import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_WPENDING;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -250,7 +251,15 @@ public class Bio implements Handle {
      * @throws IOException if the write fails
      */
     public final int write(ByteBuffer source) throws IOException {
-        return advance(source, Transfer.write(link, MemorySegment.ofBuffer(source)));
+        try {
+            return advance(source, Transfer.write(link, MemorySegment.ofBuffer(source)));
+        } catch (InterruptedIOException e) {
+            // Otherwise it is a handler's own, and counts other bytes.
+            if (link.canWait()) {
+                advance(source, e.bytesTransferred);
+            }
+            throw e;
+        }
     }
 
     /**

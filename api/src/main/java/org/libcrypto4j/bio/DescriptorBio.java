@@ -41,7 +41,8 @@ public abstract sealed class DescriptorBio extends Bio permits AcceptBio, Datagr
     }
 
     /**
-     * Limits each wait to connect, accept, read or write. The BIO stays usable after a timeout.
+     * Limits each wait to connect, accept, read or write. The BIO stays usable after a timeout, whose
+     * {@link java.io.InterruptedIOException#bytesTransferred} says how much of a write was taken.
      *
      * @param timeout the limit, or zero, the default, for none
      */

@@ -14,6 +14,7 @@ import java.net.NetworkInterface;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
+import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousCloseException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -69,6 +70,18 @@ class NetworkBioTest {
             assertThat(byName.connect()).isTrue();
             assertThat(byName.remoteAddress()).isEqualTo(server.localAddress());
         }
+    }
+
+    @Test
+    void aWriteThatTimesOutSaysHowFarItGot() throws IOException {
+        client.connect();
+        client.setTimeout(Duration.ofMillis(50));
+        ByteBuffer data = ByteBuffer.allocate(32 << 20);
+        assertThatThrownBy(() -> client.write(data))
+                .isInstanceOfSatisfying(
+                        SocketTimeoutException.class,
+                        e -> assertThat(e.bytesTransferred).isEqualTo(data.position()));
+        assertThat((long) data.position()).isPositive().isEqualTo(client.bytesWritten());
     }
 
     @Test

@@ -7,6 +7,7 @@ import static org.libcrypto4j.bindings.bio_h.BIO_read;
 import static org.libcrypto4j.bindings.bio_h.BIO_write;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.List;
@@ -70,6 +71,9 @@ public final class Transfer {
             try {
                 count = once(link, mode, data.asSlice(total, chunk));
             } catch (IOException e) {
+                if (mode.writes() && e instanceof InterruptedIOException cutShort) {
+                    cutShort.bytesTransferred = total;
+                }
                 if (total == 0 || mode.writes()) {
                     throw e;
                 }
