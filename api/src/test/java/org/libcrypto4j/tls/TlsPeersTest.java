@@ -35,6 +35,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.libcrypto4j.bio.AcceptBio;
 import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BioFilter;
 import org.libcrypto4j.bio.BioTransport;
 import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.ConnectBio;
@@ -320,6 +321,17 @@ class TlsPeersTest {
                 socket.setSoLinger(true, 0);
             }
             tls.close();
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void theHandshakeTimeoutReachesThroughAJavaFilter(Carrier carrier) throws IOException {
+        TlsContext.Builder hasty = ROOT.client().handshakeTimeout(Duration.ofMillis(100));
+        Bio transport = carrier.to(listener.localAddress().getPort());
+        try (TlsContext context = hasty.build();
+                Bio tls = Bio.chain(TlsBio.client(context, "localhost"), JavaBio.of(new BioFilter() {}), transport)) {
+            assertThatThrownBy(Background.run(() -> tls.puts("a"))::result).hasStackTraceContaining("timed out");
         }
     }
 

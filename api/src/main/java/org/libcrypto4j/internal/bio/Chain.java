@@ -33,7 +33,7 @@ final class Chain {
     /** Whether the lock's holder is flushing the closed chain. */
     boolean finishing;
 
-    /** The limit on any wait, which closing sets when it must not hang behind another thread. */
+    /** The limit on any wait, set by a call with a deadline, or a close that must not hang behind another thread. */
     Deadline limit = Deadline.NEVER;
 
     /** Whether a flush is running that stops short of some filter. */

@@ -76,9 +76,13 @@ public final class Driver {
                     deadline = transport.deadline().earlier(limit).earlier(chain.limit);
                 }
                 transport.begin(!writing || link.writesThrough);
+                // A Java filter waits for the members beneath it within this step.
+                Deadline outerLimit = chain.limit;
+                chain.limit = outerLimit.earlier(limit);
                 try {
                     result = step.attempt();
                 } finally {
+                    chain.limit = outerLimit;
                     staged = transport.end(tail.lent);
                 }
                 reason = link.retry;
