@@ -12,6 +12,7 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.lang.foreign.MemorySegment;
 import java.lang.reflect.Proxy;
 import java.nio.channels.FileChannel;
@@ -92,6 +93,28 @@ class JavaBioTest {
                 assertThatThrownBy(() -> trigger(callback, bio)).isSameAs(thrown);
             }
         }
+    }
+
+    @Test
+    void closeDoesNotThrowAgainWhatAConnectionsStreamThrew() {
+        IOException failure = new IOException("unplugged");
+        OutputStream failing = new OutputStream() {
+            @Override
+            public void write(int value) throws IOException {
+                throw failure;
+            }
+
+            @Override
+            public void flush() throws IOException {
+                throw failure;
+            }
+        };
+        assertThatThrownBy(() -> {
+                    try (Bio bio = JavaBio.of(InputStream.nullInputStream(), failing)) {
+                        bio.puts("a");
+                    }
+                })
+                .isSameAs(failure);
     }
 
     @Test

@@ -39,7 +39,6 @@ final class Chain {
     /** Whether a flush is running that stops short of some filter. */
     boolean flushHeld;
 
-    /** What the last failed call threw. */
-    @Nullable
-    Throwable lastFailure;
+    /** What the last failed call threw. A failed wait sets it without the lock. */
+    volatile @Nullable Throwable lastFailure;
 }

@@ -115,6 +115,7 @@ public final class Driver {
                     deadline.check(verb + " " + link.describeChain());
                 }
             } catch (IOException e) {
+                chain.lastFailure = e;
                 throw chain.aborted && !link.isEntered() ? closedUnder(e) : e;
             } finally {
                 stopWaiting(chain, tail);
