@@ -379,7 +379,7 @@ public class Bio implements Handle {
      * @throws IOException if a handler or listener fails
      */
     public final boolean closeFlag() throws IOException {
-        return Control.ask(link, BIO_CTRL_GET_CLOSE(), 0) > 0;
+        return Control.ask(link.tail(), BIO_CTRL_GET_CLOSE(), 0) > 0;
     }
 
     /**
@@ -394,7 +394,8 @@ public class Bio implements Handle {
         if (!close && (find(MemoryBio.class).isPresent() || find(FileBio.class).isPresent())) {
             throw new IllegalArgumentException("Only " + this + " can free what it opened, so its close flag stays on");
         }
-        Control.ask(link, BIO_CTRL_SET_CLOSE(), close ? 1 : 0);
+        // Sent straight down, as a TLS filter would keep it for itself.
+        Control.ask(link.tail(), BIO_CTRL_SET_CLOSE(), close ? 1 : 0);
     }
 
     /**

@@ -85,7 +85,7 @@ final class Shutdown {
      * its only chance to learn that the server refused its certificate, and with it the data.
      */
     private static void takeTickets(Link link) throws IOException {
-        if (!link.canWait() || !closesTransport(link)) {
+        if (!link.canWait() || !link.owner().closeFlag()) {
             return;
         }
         List<OpenSslError> errors = new ArrayList<>();
@@ -104,12 +104,6 @@ final class Shutdown {
         if (errors.stream().anyMatch(Shutdown::isAlert)) {
             throw ErrorQueue.failure("deliver the data, as the server refused the connection", errors);
         }
-    }
-
-    // The filter answers with a flag of its own, which says nothing about the socket.
-    private static boolean closesTransport(Link link) throws IOException {
-        Link next = link.next();
-        return next == null ? link.owner().closeFlag() : closesTransport(next);
     }
 
     private static boolean isAlert(OpenSslError error) {

@@ -340,9 +340,8 @@ class TlsPeersTest {
         try (Socket socket = new Socket(LOOPBACK, listener.localAddress().getPort());
                 Bio silent = TlsBio.server(server).push(listener.accept())) {
             Background<byte[]> reader = Background.run(silent.inputStream()::readAllBytes);
-            Bio transport = JavaBio.of(socket);
-            transport.setCloseFlag(false);
-            try (Bio tls = TlsBio.client(client, "localhost").push(transport)) {
+            try (Bio tls = TlsBio.client(client, "localhost").push(JavaBio.of(socket))) {
+                tls.setCloseFlag(false);
                 tls.puts("data");
             }
             assertThat(text(reader.result())).isEqualTo("data");

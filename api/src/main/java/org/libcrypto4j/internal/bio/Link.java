@@ -193,6 +193,10 @@ public final class Link {
         return next;
     }
 
+    public Link tail() {
+        return tail;
+    }
+
     public int type() {
         return type;
     }
