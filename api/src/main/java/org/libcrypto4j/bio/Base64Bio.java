@@ -66,7 +66,7 @@ public final class Base64Bio extends Bio {
         return new Base64Bio(false, true);
     }
 
-    /** {@return OpenSSL's filter untouched, whose reader can lose data silently} */
+    /** {@return OpenSSL's filter untouched, whose reader can lose data silently, or on 3.0 make a cipher above it invent some} */
     public static Base64Bio raw() {
         return new Base64Bio(true, false);
     }

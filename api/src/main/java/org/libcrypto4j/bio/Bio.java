@@ -48,7 +48,8 @@ import org.libcrypto4j.internal.bio.Transfer;
  * <p><b>Ownership.</b> A chain owns its members. Closing any of them flushes the chain and frees them all;
  * {@link #pop()} hands one back.
  *
- * <p><b>Threads.</b> Calls on one chain take turns, but a thread that waits for a socket lets others in. Closing wakes
+ * <p><b>Threads.</b> Calls on one chain take turns, but a thread that waits for a socket lets others in, unless a
+ * filter written in Java is between them. Closing wakes
  * such a thread with {@link java.nio.channels.AsynchronousCloseException}.
  */
 public class Bio implements Handle {

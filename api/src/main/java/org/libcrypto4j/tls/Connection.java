@@ -41,6 +41,8 @@ final class Connection extends BioKind {
     /** Held across a handshake's waits. A second thread would take the input that the first is waiting for. */
     private final ReentrantLock handshaking = new ReentrantLock();
 
+    final UnfinishedWrite unfinishedWrite;
+
     MemorySegment ssl = MemorySegment.NULL;
     Policy policy;
 
@@ -62,7 +64,8 @@ final class Connection extends BioKind {
     private @Nullable Deadline deadline;
     private @Nullable List<Certificate> peerChain;
 
-    Connection(Policy policy) {
+    Connection(MemorySegment bio, Policy policy) {
+        unfinishedWrite = new UnfinishedWrite(bio);
         this.policy = policy;
     }
 
@@ -123,8 +126,9 @@ final class Connection extends BioKind {
         return true;
     }
 
+    // Before 3.2, the handshake's own buffer does not pass the flags up.
     @Override
-    public boolean commitsBlockedWrites() {
+    public boolean hidesBlockedFlush() {
         return true;
     }
 
@@ -259,6 +263,7 @@ final class Connection extends BioKind {
             SSL_set_quiet_shutdown(ssl, 1);
         }
         BIO_set_shutdown(bio, BIO_CLOSE());
+        unfinishedWrite.forget();
         cleanup.forEach(Runnable::run);
     }
 }

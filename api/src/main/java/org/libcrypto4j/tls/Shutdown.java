@@ -64,7 +64,7 @@ final class Shutdown {
             return true;
         }
         link.requireSink();
-        if (link.hasUnfinishedWrite()) {
+        if (connection.unfinishedWrite.exists()) {
             throw new IOException("Cannot " + VERB + " " + link.describeChain() + ": the last write is unfinished");
         }
         connection.outputShut = true;

@@ -1,5 +1,7 @@
 package org.libcrypto4j.tls;
 
+import org.libcrypto4j.internal.bio.Tap;
+
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
@@ -43,10 +45,11 @@ public final class TlsBio extends Bio {
     private final Link link = Link.of(this);
     private final Connection connection;
 
-    private TlsBio(Connection connection) {
+    private TlsBio(Policy policy) {
         super(Link.newBio(BIO_f_ssl()));
-        this.connection = connection;
+        connection = new Connection(link.pointer(), policy);
         link.setKind(connection);
+        Tap.setGate(link, connection.unfinishedWrite);
     }
 
     /**
@@ -157,7 +160,7 @@ public final class TlsBio extends Bio {
         if (context.policy.server() != (peer == null)) {
             throw new IllegalArgumentException("This needs a " + (peer == null ? "server" : "client") + " context");
         }
-        TlsBio filter = new TlsBio(new Connection(context.policy));
+        TlsBio filter = new TlsBio(context.policy);
         filter.link.configure((call, bio) -> {
             MemorySegment ssl = call.check(SSL_new(call.use(context)), "create a TLS connection");
             BIO_ctrl(bio, BIO_C_SET_SSL(), BIO_CLOSE(), ssl);

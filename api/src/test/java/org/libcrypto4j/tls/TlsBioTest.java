@@ -1,5 +1,8 @@
 package org.libcrypto4j.tls;
 
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BufferBio;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -368,6 +371,19 @@ class TlsBioTest {
             assertThat(pair.client.puts("first, and more")).isGreaterThanOrEqualTo(5);
             assertThat(Samples.text(pair.server.inputStream().readNBytes(5))).isEqualTo("first");
             assertThatIllegalStateException().isThrownBy(pair.client.next().orElseThrow()::pop);
+        }
+    }
+
+    @Test
+    void aBlockedWriteMustBeRepeatedThroughABufferToo() throws IOException {
+        try (Pair pair = plain()) {
+            pair.handshake();
+            Bio buffered = BufferBio.create().push(pair.client);
+            pair.pace(() -> 0);
+            assertThat(buffered.write(new byte[5000])).isZero();
+            pair.pace(() -> 10_000);
+            assertThatIllegalStateException().isThrownBy(() -> buffered.write(Samples.random(5000)));
+            assertThat(buffered.write(new byte[5000])).isEqualTo(5000);
         }
     }
 }

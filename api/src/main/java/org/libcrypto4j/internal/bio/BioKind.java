@@ -52,8 +52,8 @@ public class BioKind {
         return false;
     }
 
-    /** As a filter, goes on with a write that would block, and counts it when it is offered again. */
-    public boolean commitsBlockedWrites() {
+    /** As a filter, may fail without retry flags where a flush beneath it would only have blocked. */
+    public boolean hidesBlockedFlush() {
         return false;
     }
 

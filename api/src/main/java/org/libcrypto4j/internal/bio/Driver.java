@@ -116,7 +116,8 @@ public final class Driver {
                 }
             } catch (IOException e) {
                 chain.lastFailure = e;
-                throw chain.aborted && !link.isEntered() ? closedUnder(e) : e;
+                boolean closedByAnother = (chain.aborted || chain.closed) && !(link.isEntered() && chain.finishing);
+                throw closedByAnother && !(e instanceof AsynchronousCloseException) ? closedUnder(e) : e;
             } finally {
                 stopWaiting(chain, tail);
             }

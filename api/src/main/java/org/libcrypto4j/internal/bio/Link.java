@@ -62,12 +62,6 @@ public final class Link {
 
     boolean wasRead;
 
-    /** The start of a write that was {@linkplain BioKind#commitsBlockedWrites committed} but not counted. */
-    byte @Nullable [] committed;
-
-    /** Whether it was an exception, and not would-block, that left {@link #committed}. */
-    boolean writeFailed;
-
     /** Whether output was begun here, though perhaps with no byte yet. */
     boolean outputBegun;
 
@@ -215,10 +209,6 @@ public final class Link {
 
     public void setRetry(RetryReason reason) {
         retry = reason;
-    }
-
-    public boolean hasUnfinishedWrite() {
-        return committed != null;
     }
 
     /** Whether a read has entered the chain here or above. */

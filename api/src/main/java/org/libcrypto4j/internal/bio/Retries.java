@@ -39,9 +39,8 @@ public final class Retries {
     /** Whether the call that just failed would only have blocked. If so, the link now has the reason. */
     public static boolean take(Link link) {
         link.retry = of(link.pointer);
-        // Before 3.2, TLS's own buffer hides a flush that would block.
         if (link.retry == RetryReason.NONE
-                && link.kind().commitsBlockedWrites()
+                && link.kind().hidesBlockedFlush()
                 && link.next != null
                 && of(link.next.pointer) == RetryReason.WRITE) {
             link.retry = RetryReason.WRITE;

@@ -123,40 +123,7 @@ public final class Transfer {
         }
         MemorySegment part =
                 data.asSlice(0, Math.min(data.byteSize(), link.kind().largestTransfer()));
-        Driver.Step step = mode.writes() && link.kind().commitsBlockedWrites()
-                ? () -> attemptCommitting(link, part)
-                : () -> attempt(link, mode, part);
-        return (int) Driver.drive(link, mode.verb(), mode.writes(), Deadline.NEVER, step);
-    }
-
-    /** C would send the old bytes and count them as the new ones. */
-    private static int attemptCommitting(Link link, MemorySegment data) throws IOException {
-        byte[] committed = link.committed;
-        if (committed != null) {
-            long difference = MemorySegment.ofArray(committed).mismatch(data);
-            if (difference >= 0 && difference < committed.length) {
-                if (link.writeFailed) {
-                    throw new IOException("Cannot write to " + link.describeChain() + ": an earlier write failed");
-                }
-                throw new IllegalStateException("After a write to " + link.name()
-                        + " that did not finish, the next must start with the same " + committed.length + " bytes");
-            }
-        }
-        int count = 0;
-        link.writeFailed = true;
-        try {
-            count = attempt(link, Mode.WRITE, data);
-            link.writeFailed = false;
-        } finally {
-            if (count == 0 && committed == null) {
-                link.committed = data.toArray(JAVA_BYTE);
-            }
-        }
-        if (count > 0 && committed != null) {
-            Arrays.fill(committed, (byte) 0);
-            link.committed = null;
-        }
-        return count;
+        return (int) Driver.drive(link, mode.verb(), mode.writes(), Deadline.NEVER, () -> attempt(link, mode, part));
     }
 
     private static int attempt(Link link, Mode mode, MemorySegment data) throws IOException {
