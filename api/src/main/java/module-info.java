@@ -15,4 +15,5 @@ module org.libcrypto4j {
     exports org.libcrypto4j.enc;
     exports org.libcrypto4j.pki;
     exports org.libcrypto4j.tls;
+    exports org.libcrypto4j.cmp;
 }

@@ -27,7 +27,9 @@ public final class LineBufferBio extends Bio {
     private LineBufferBio(int size) {
         super(Link.newBio(METHOD));
         this.size = size;
-        CheckedKinds.install(link, CheckedKinds.orDiscard(link, () -> new LineFilter(BIO_f_linebuffer(), Set.of(BIO_C_SET_BUFF_SIZE()))));
+        CheckedKinds.install(
+                link,
+                CheckedKinds.orDiscard(link, () -> new LineFilter(BIO_f_linebuffer(), Set.of(BIO_C_SET_BUFF_SIZE()))));
     }
 
     /** {@return a filter that buffers up to 10,240 bytes} */

@@ -45,7 +45,8 @@ public final class PrefixBio extends Bio {
         if (raw) {
             link.setKind(NativeFilter.IN_MEMORY);
         } else {
-            CheckedKinds.install(link, CheckedKinds.orDiscard(link, () -> new LineFilter(BIO_f_prefix(), Checked.COMMANDS)));
+            CheckedKinds.install(
+                    link, CheckedKinds.orDiscard(link, () -> new LineFilter(BIO_f_prefix(), Checked.COMMANDS)));
         }
     }
 

@@ -77,7 +77,10 @@ public final class ReadBufferBio extends Bio {
         // OpenSSL also answers 0 when the buffer cannot grow.
         private void requireTrueEnd(BioEvent event) throws IOException {
             boolean hadRoom = event.argument() > (event.operation() == BioEvent.Operation.GETS ? 1 : 0);
-            if (event.result() == 0 && hadRoom && BIO_get_retry_reason(bio) == SOURCE_NOT_ASKED && BIO_next(bio).address() != 0) {
+            if (event.result() == 0
+                    && hadRoom
+                    && BIO_get_retry_reason(bio) == SOURCE_NOT_ASKED
+                    && BIO_next(bio).address() != 0) {
                 throw new OpenSslException("Cannot grow a read buffer: memory has run out", ErrorQueue.drain());
             }
         }

@@ -1,7 +1,5 @@
 package org.libcrypto4j.tls;
 
-import org.libcrypto4j.internal.bio.Tap;
-
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
@@ -22,6 +20,7 @@ import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.bio.Driver;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Tap;
 import org.libcrypto4j.pki.Certificate;
 
 /**

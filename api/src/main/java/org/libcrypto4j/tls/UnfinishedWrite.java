@@ -60,14 +60,15 @@ final class UnfinishedWrite implements BioListener {
     }
 
     private void requireSameStart(MemorySegment offered) throws IOException {
-        long difference = committed == null ? -1 : MemorySegment.ofArray(committed).mismatch(offered);
+        long difference =
+                committed == null ? -1 : MemorySegment.ofArray(committed).mismatch(offered);
         if (committed == null || difference < 0 || difference == committed.length) {
             return;
         }
         if (failed) {
             throw new IOException("Cannot write over TLS: an earlier write failed");
         }
-        throw new IllegalStateException(
-                "After a TLS write that did not finish, the next must start with the same " + committed.length + " bytes");
+        throw new IllegalStateException("After a TLS write that did not finish, the next must start with the same "
+                + committed.length + " bytes");
     }
 }

@@ -136,7 +136,8 @@ final class Route implements AutoCloseable {
 
     private void shakeHands() throws IOException {
         try (TlsContext trusting = Authority.ROOT.client().build();
-                TlsContext serving = Authority.LOCALHOST.server().sessionResumption(false).build()) {
+                TlsContext serving =
+                        Authority.LOCALHOST.server().sessionResumption(false).build()) {
             PairBio wire = PairBio.create(1 << 16, 1 << 16);
             TlsBio client = own(TlsBio.client(trusting, "localhost"));
             TlsBio server = own(TlsBio.server(serving));

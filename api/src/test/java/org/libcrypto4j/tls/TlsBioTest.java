@@ -1,8 +1,5 @@
 package org.libcrypto4j.tls;
 
-import org.libcrypto4j.bio.Bio;
-import org.libcrypto4j.bio.BufferBio;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -29,6 +26,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.OpenSsl;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;

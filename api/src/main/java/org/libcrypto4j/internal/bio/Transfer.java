@@ -9,7 +9,6 @@ import static org.libcrypto4j.bindings.bio_h.BIO_write;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
