@@ -193,15 +193,26 @@ static int collect_digests(void) {
     return answer.length;
 }
 
+static void clear_retry_flags_from(BIO *member) {
+    for (; member != NULL; member = BIO_next(member))
+        BIO_clear_retry_flags(member);
+}
+
+/* A filter that has ended would otherwise copy an old retry flag from beneath it for ever. */
+static int transferred(int result) {
+    if (result <= 0)
+        clear_retry_flags_from(BIO_next(head));
+    return result;
+}
+
 static int received(int result) {
     answer.length = result > 0 ? result : 0;
-    return result;
+    return transferred(result);
 }
 
 /* Before 3.2 a filter does not pass up the retry flags of a flush, so they are looked for further down. */
 static int flush(void) {
-    for (BIO *member = head; member != NULL; member = BIO_next(member))
-        BIO_clear_retry_flags(member);
+    clear_retry_flags_from(head);
     int result = BIO_flush(head);
     if (result <= 0)
         BIO_set_flags(head, BIO_get_retry_flags(end));
@@ -211,8 +222,8 @@ static int flush(void) {
 static long perform(const char *operation, int number) {
     if (start_chain(operation) || push_filter(operation, number)) return 1;
     if (IS("pace")) return assign(&pace, &argument), turn = 0, 1;
-    if (IS("write")) return BIO_write(head, argument.data, argument.length);
-    if (IS("puts")) return BIO_puts(head, (char *)argument.data);
+    if (IS("write")) return transferred(BIO_write(head, argument.data, argument.length));
+    if (IS("puts")) return transferred(BIO_puts(head, (char *)argument.data));
     if (IS("read")) return received(BIO_read(head, answer.data, number));
     if (IS("gets")) return received(BIO_gets(head, (char *)answer.data, number + 1));
     if (IS("flush")) return flush();
