@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,12 +23,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.libcrypto4j.testing.Bindings;
 import org.libcrypto4j.testing.Command;
 
-/** The generated constants and struct layouts are what a C compiler makes of the headers. */
+/** The generated constants and struct layouts are what a C compiler makes of the headers, in every version that has them. */
 @Tag("compiler")
 class AbiTest {
-    /** Constants that have another value before OpenSSL 3.5, with the reason. */
-    private static final Map<String, String> CHANGED_SINCE_3_0 = Map.of();
-
     private final List<String> statements = new ArrayList<>();
     private final Map<String, String> ours = new TreeMap<>();
 
@@ -40,13 +36,9 @@ class AbiTest {
     @MethodSource("org.libcrypto4j.bindings.Headers#available")
     void constantsEqualTheHeaders(Headers headers) throws Exception {
         Set<String> declared = headers.identifiers();
-        boolean older = Pattern.compile(
-                        "#define OPENSSL_VERSION_MAJOR 3\\s.*#define OPENSSL_VERSION_MINOR [0-4]\\s", Pattern.DOTALL)
-                .matcher(headers.text())
-                .find();
         for (Method constant : Bindings.constants()) {
             String name = constant.getName();
-            if (declared.contains(name) && !(older && CHANGED_SINCE_3_0.containsKey(name))) {
+            if (declared.contains(name)) {
                 expectConstant(name, constant.invoke(null));
             }
         }
