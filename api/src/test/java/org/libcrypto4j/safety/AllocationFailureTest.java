@@ -18,7 +18,7 @@ import org.libcrypto4j.internal.ErrorQueue;
 @Tag("compiler")
 class AllocationFailureTest {
     @ParameterizedTest
-    @EnumSource(names = {"BIO", "UI", "ENC"})
+    @EnumSource(names = {"BIO", "MORE_KINDS", "SOCKETS", "UI", "ENC"})
     void everyFailedAllocationIsAnException(Area area, @TempDir Path directory) {
         List<String> lines = Child.run(Sweep.class, Allocations.compile(directory), area, directory);
 

@@ -6,6 +6,8 @@ import java.util.List;
 /** The scenarios of each part of the API. */
 enum Area {
     BIO,
+    MORE_KINDS,
+    SOCKETS,
     PROVIDERS,
     UI,
     ENC;
@@ -13,6 +15,8 @@ enum Area {
     List<Scenario> scenarios(Path directory) throws Exception {
         return switch (this) {
             case BIO -> BioScenarios.all(directory);
+            case MORE_KINDS -> KindScenarios.inMemory();
+            case SOCKETS -> KindScenarios.onSockets();
             case PROVIDERS -> BioScenarios.ofProviders();
             case UI -> UiScenarios.all();
             case ENC -> EncScenarios.all();

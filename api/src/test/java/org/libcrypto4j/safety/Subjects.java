@@ -9,12 +9,22 @@ import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.BioMethod;
 import org.libcrypto4j.bio.BioTransport;
+import org.libcrypto4j.bio.BrotliBio;
 import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.CipherBio;
+import org.libcrypto4j.bio.DatagramMemoryBio;
+import org.libcrypto4j.bio.DatagramPairBio;
 import org.libcrypto4j.bio.DigestBio;
 import org.libcrypto4j.bio.JavaBio;
+import org.libcrypto4j.bio.LineBufferBio;
 import org.libcrypto4j.bio.MemoryBio;
 import org.libcrypto4j.bio.NullBio;
+import org.libcrypto4j.bio.NullFilterBio;
+import org.libcrypto4j.bio.PairBio;
+import org.libcrypto4j.bio.PrefixBio;
+import org.libcrypto4j.bio.ReadBufferBio;
+import org.libcrypto4j.bio.ZlibBio;
+import org.libcrypto4j.bio.ZstdBio;
 import org.libcrypto4j.ui.Ui;
 import org.libcrypto4j.ui.UiHandler;
 import org.libcrypto4j.ui.UiMethod;
@@ -25,6 +35,9 @@ final class Subjects {
             _ -> MemoryBio.create(),
             _ -> MemoryBio.secure(),
             _ -> NullBio.create(),
+            _ -> DatagramMemoryBio.create(),
+            misuse -> misuse.keep(PairBio.create(misuse.number(), 16)).peer(),
+            misuse -> misuse.keep(DatagramPairBio.create()).peer(),
             misuse -> MemoryBio.of(misuse.bytes()),
             misuse -> MemoryBio.wrap(misuse.segment()),
             misuse -> JavaBio.of(misuse.mischief.implement(BioHandler.class)),
@@ -40,6 +53,13 @@ final class Subjects {
             _ -> Base64Bio.raw(),
             _ -> Base64Bio.rawSingleLine(),
             _ -> BufferBio.create(),
+            _ -> NullFilterBio.create(),
+            _ -> ReadBufferBio.create(),
+            misuse -> LineBufferBio.create(misuse.number()),
+            misuse -> misuse.random.nextBoolean() ? PrefixBio.of("> ") : PrefixBio.raw("> "),
+            misuse -> misuse.random.nextBoolean() ? ZlibBio.create() : ZlibBio.raw(),
+            misuse -> misuse.random.nextBoolean() ? ZstdBio.create() : ZstdBio.raw(),
+            misuse -> misuse.random.nextBoolean() ? BrotliBio.create() : BrotliBio.raw(),
             _ -> CipherBio.encrypt("AES-128-CBC", new byte[16], new byte[16]),
             _ -> CipherBio.decrypt("AES-128-CBC", new byte[16], new byte[16]),
             _ -> CipherBio.encrypt("AES-128-CTR", new byte[16], new byte[16]),
