@@ -10,7 +10,8 @@ enum Area {
     SOCKETS,
     PROVIDERS,
     UI,
-    ENC;
+    ENC,
+    PKI;
 
     List<Scenario> scenarios(Path directory) throws Exception {
         return switch (this) {
@@ -20,6 +21,7 @@ enum Area {
             case PROVIDERS -> BioScenarios.ofProviders();
             case UI -> UiScenarios.all();
             case ENC -> EncScenarios.all();
+            case PKI -> PkiScenarios.all(directory);
         };
     }
 }

@@ -26,6 +26,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.LongAdder;
 import org.libcrypto4j.Handle;
+import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.internal.ErrorQueue;
 
@@ -106,17 +107,18 @@ final class Misuse {
         }
     }
 
+    @SuppressWarnings("ReferenceEquality") // Equal keys are still separate handles.
     <T> T keep(T value) {
         switch (value) {
             case null -> {}
             case Optional<?> optional -> optional.ifPresent(this::keep);
             case Collection<?> collection -> collection.forEach(this::keep);
             default -> {
-                if (value instanceof Handle || value instanceof Arena) {
-                    toClose.add((AutoCloseable) value);
+                if (value instanceof AutoCloseable closeable) {
+                    toClose.add(closeable);
                 }
                 boolean callable = !METHODS.get(value.getClass()).isEmpty() && !(value instanceof Enum);
-                if ((callable || value instanceof MemorySegment || value instanceof Arena) && !pool.contains(value)) {
+                if ((callable || value instanceof MemorySegment || value instanceof Arena) && pool.stream().noneMatch(kept -> kept == value)) {
                     pool.add(value);
                 }
             }
@@ -183,7 +185,7 @@ final class Misuse {
         } else if (type == boolean.class) {
             return random.nextBoolean();
         } else if (type == byte[].class) {
-            return bytes();
+            return random.nextInt(8) == 0 ? pick(List.of(Documents.KEY, Documents.LOCKED_KEY, Documents.CERTIFICATE)).clone() : bytes();
         } else if (type == char[].class) {
             return pick(TEXTS).repeat(random.nextInt(1, 5)).toCharArray();
         } else if (type == String.class || type == Object.class) {
@@ -194,6 +196,8 @@ final class Misuse {
             return segment();
         } else if (type == Arena.class) {
             return keep(Arena.ofShared());
+        } else if (type == LibraryContext.class) {
+            return LibraryContext.system();
         } else if (type == Duration.class) {
             return Duration.ofMillis(random.nextInt(-1, 3));
         } else if (type.isEnum()) {

@@ -25,6 +25,12 @@ import org.libcrypto4j.bio.PrefixBio;
 import org.libcrypto4j.bio.ReadBufferBio;
 import org.libcrypto4j.bio.ZlibBio;
 import org.libcrypto4j.bio.ZstdBio;
+import org.libcrypto4j.enc.EncFormat;
+import org.libcrypto4j.pki.Bundle;
+import org.libcrypto4j.pki.Decoder;
+import org.libcrypto4j.pki.DecoderContext;
+import org.libcrypto4j.pki.KeyDecoder;
+import org.libcrypto4j.pki.KeyEncoder;
 import org.libcrypto4j.ui.Ui;
 import org.libcrypto4j.ui.UiHandler;
 import org.libcrypto4j.ui.UiMethod;
@@ -77,9 +83,10 @@ final class Subjects {
     private Subjects() {}
 
     static Object create(Misuse misuse) throws IOException {
-        return switch (misuse.random.nextInt(8)) {
+        return switch (misuse.random.nextInt(9)) {
             case 0 -> misuse.pick(FILTERS).create(misuse);
             case 1, 2 -> ui(misuse);
+            case 3 -> documents(misuse);
             default -> chain(misuse);
         };
     }
@@ -90,6 +97,18 @@ final class Subjects {
             head = misuse.keep(misuse.pick(FILTERS).create(misuse)).push(head);
         }
         return head;
+    }
+
+    private static Object documents(Misuse misuse) throws IOException {
+        UiMethod passphrase = misuse.keep(UiMethod.of("mischief", misuse.mischief.implement(UiHandler.class)));
+        misuse.keep(MemoryBio.of(Documents.LOCKED_KEY));
+        return switch (misuse.random.nextInt(5)) {
+            case 0 -> List.of(misuse.keep(Bundle.read(Documents.KEY)), misuse.keep(Bundle.read(Documents.CERTIFICATE)));
+            case 1 -> List.of(Bundle.reader().passphrase(passphrase), KeyDecoder.create().passphrase(passphrase));
+            case 2 -> List.of(KeyEncoder.pem().encrypt("AES-128-CBC", passphrase), misuse.keep(Bundle.read(Documents.KEY)).privateKey());
+            case 3 -> misuse.keep(DecoderContext.create()).add(Decoder.fetch("EC", "input=der,structure=PrivateKeyInfo")).addExtra();
+            default -> EncFormat.of("AES-128-CBC").withPbkdf2("SHA256", 1).encrypt(chain(misuse).outputStream(), new char[1]);
+        };
     }
 
     private static Ui ui(Misuse misuse) {
