@@ -11,7 +11,8 @@ enum Area {
     PROVIDERS,
     UI,
     ENC,
-    PKI;
+    PKI,
+    TLS;
 
     List<Scenario> scenarios(Path directory) throws Exception {
         return switch (this) {
@@ -22,6 +23,7 @@ enum Area {
             case UI -> UiScenarios.all();
             case ENC -> EncScenarios.all();
             case PKI -> PkiScenarios.all(directory);
+            case TLS -> TlsScenarios.all();
         };
     }
 }

@@ -11,6 +11,7 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.UndeclaredThrowableException;
 import java.nio.ByteBuffer;
+import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -241,7 +242,7 @@ final class Misuse {
         return switch (thrown) {
             case IOException _, UncheckedIOException _, IllegalStateException _, IllegalArgumentException _ -> true;
             case UnsupportedOperationException _, IndexOutOfBoundsException _, WrongThreadException _ -> true;
-            case Mischief.Tantrum _, StackOverflowError _ -> true;
+            case GeneralSecurityException _, Mischief.Tantrum _, StackOverflowError _ -> true;
             case UndeclaredThrowableException proxied -> isRefusal(proxied.getCause());
             default -> false;
         };

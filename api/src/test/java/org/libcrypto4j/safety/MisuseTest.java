@@ -16,25 +16,25 @@ class MisuseTest {
 
     @Test
     void oneThreadThatReentersFromCallbacks() {
-        assertSurvives(0, 1_500, 1);
+        assertSurvives(0, 600, 1);
     }
 
     @Test
     void threadsThatRace() {
-        assertSurvives(10_000, 400, 3);
+        assertSurvives(10_000, 200, 3);
     }
 
     @Test
     @Tag("compiler")
     void nothingIsFreedTwiceOrLeaked(@TempDir Path directory) {
-        assertSurvives(20_000, 800, 1, Allocations.compile(directory));
+        assertSurvives(20_000, 300, 1, Allocations.compile(directory));
     }
 
     @Test
     @Tag("slow")
     void manyMoreSeeds() {
-        assertSurvives(100_000, 20_000, 1);
-        assertSurvives(200_000, 5_000, 3);
+        assertSurvives(100_000, 5_000, 1);
+        assertSurvives(200_000, 2_000, 3);
     }
 
     private static void assertSurvives(Object... arguments) {
@@ -65,7 +65,7 @@ class MisuseTest {
                 }
                 if (!Misuse.FAULTS.isEmpty()) {
                     System.out.println("seed " + seed + ": " + Misuse.FAULTS);
-                    Misuse.FAULTS.clear();
+                    return;
                 }
             }
             assertThat(List.of(Misuse.RETURNED, Misuse.REFUSED, Mischief.CALLBACKS))

@@ -31,6 +31,8 @@ import org.libcrypto4j.pki.Decoder;
 import org.libcrypto4j.pki.DecoderContext;
 import org.libcrypto4j.pki.KeyDecoder;
 import org.libcrypto4j.pki.KeyEncoder;
+import org.libcrypto4j.tls.TlsBio;
+import org.libcrypto4j.tls.TlsContext;
 import org.libcrypto4j.ui.Ui;
 import org.libcrypto4j.ui.UiHandler;
 import org.libcrypto4j.ui.UiMethod;
@@ -83,10 +85,11 @@ final class Subjects {
     private Subjects() {}
 
     static Object create(Misuse misuse) throws IOException {
-        return switch (misuse.random.nextInt(9)) {
+        return switch (misuse.random.nextInt(10)) {
             case 0 -> misuse.pick(FILTERS).create(misuse);
             case 1, 2 -> ui(misuse);
             case 3 -> documents(misuse);
+            case 4 -> tls(misuse);
             default -> chain(misuse);
         };
     }
@@ -109,6 +112,29 @@ final class Subjects {
             case 3 -> misuse.keep(DecoderContext.create()).add(Decoder.fetch("EC", "input=der,structure=PrivateKeyInfo")).addExtra();
             default -> EncFormat.of("AES-128-CBC").withPbkdf2("SHA256", 1).encrypt(chain(misuse).outputStream(), new char[1]);
         };
+    }
+
+    /** Both ends, at any stage of their handshake; or a client that talks to anything. */
+    private static Bio tls(Misuse misuse) throws IOException {
+        Runnable callback = misuse.mischief.implement(Runnable.class);
+        TlsContext context = misuse.keep(TlsScenarios.build(TlsContext.client().keyLog(_ -> callback.run())));
+        TlsBio client = misuse.keep(TlsBio.client(context, "localhost"));
+        if (misuse.random.nextInt(3) == 0) {
+            return client.push(chain(misuse));
+        }
+        TlsContext.Builder settings = TlsContext.server().selectByServerName(_ -> {
+            callback.run();
+            return misuse.pooled(TlsContext.class);
+        });
+        TlsBio server = misuse.keep(TlsBio.server(misuse.keep(TlsScenarios.build(settings))));
+        PairBio wire = misuse.keep(PairBio.create());
+        server.push(misuse.keep(wire.peer()));
+        client.push(wire);
+        for (int flights = misuse.random.nextInt(5); flights > 0; flights--) {
+            client.handshake();
+            server.handshake();
+        }
+        return client;
     }
 
     private static Ui ui(Misuse misuse) {

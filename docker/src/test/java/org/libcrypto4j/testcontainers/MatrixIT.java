@@ -22,9 +22,17 @@ class MatrixIT {
     private static final Map<Distribution, String> TABLE = new TreeMap<>();
 
     /** Each would be skipped, and so pass unseen, if the image or a feature check lost what it tests. */
-    private static final List<String> MUST_PASS_ON_TRIXIE = List.of("ProvidersTest.");
+    private static final List<String> MUST_PASS_ON_TRIXIE = List.of(
+            "CompressionTest.zlibAgreesWithTheJdk",
+            "CompressionTest.zstdReadsWhatTheZstdCommandWrote",
+            "DatagramQueueTest.aFullPair",
+            "PkiObjectTest.aGeneratedKeyConvertsToOpenSslAndTheJdk",
+            "TlsBioTest.mlKemGroupsWork",
+            "ProvidersTest.theLegacyProvider",
+            "ProvidersTest.aFipsContextServes",
+            "ProvidersTest.aFipsContextRefusesMd5");
 
-    private static final String FAST_OPEN_TEST = "FAST";
+    private static final String FAST_OPEN_TEST = "NetworkBioTest.fastOpenWorksOnBothSides";
 
     private record Run(List<String> features, List<String> lines) {
         List<String> tests(String outcome) {
@@ -61,6 +69,7 @@ class MatrixIT {
         assertThat(run.features()).contains("DATAGRAM_MEMORY", "ZLIB", "ZSTD");
         if (CHOSEN_TESTS.isEmpty()) {
             MUST_PASS_ON_TRIXIE.forEach(run::assertRan);
+            assertThat(run.tests(SuiteRunner.PASSED)).anyMatch(test -> test.contains("ML-DSA"));
             if (run.features().contains("TCP_FAST_OPEN")) {
                 run.assertRan(FAST_OPEN_TEST);
             }
