@@ -6,7 +6,16 @@ import org.libcrypto4j.testing.Command;
 final class Documents {
     static final byte[] KEY = openssl(new byte[0], "genpkey", "-algorithm", "EC", "-pkeyopt", "group:P-256");
     static final byte[] LOCKED_KEY = openssl(KEY, "pkey", "-aes128", "-passout", "pass:secret");
-    static final byte[] CERTIFICATE = openssl(KEY, "req", "-x509", "-key", "/dev/stdin", "-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost");
+    static final byte[] CERTIFICATE = openssl(
+            KEY,
+            "req",
+            "-x509",
+            "-key",
+            "/dev/stdin",
+            "-subj",
+            "/CN=localhost",
+            "-addext",
+            "subjectAltName=DNS:localhost");
 
     private Documents() {}
 

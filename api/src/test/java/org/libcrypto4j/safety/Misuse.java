@@ -119,7 +119,8 @@ final class Misuse {
                     toClose.add(closeable);
                 }
                 boolean callable = !METHODS.get(value.getClass()).isEmpty() && !(value instanceof Enum);
-                if ((callable || value instanceof MemorySegment || value instanceof Arena) && pool.stream().noneMatch(kept -> kept == value)) {
+                if ((callable || value instanceof MemorySegment || value instanceof Arena)
+                        && pool.stream().noneMatch(kept -> kept == value)) {
                     pool.add(value);
                 }
             }
@@ -186,7 +187,10 @@ final class Misuse {
         } else if (type == boolean.class) {
             return random.nextBoolean();
         } else if (type == byte[].class) {
-            return random.nextInt(8) == 0 ? pick(List.of(Documents.KEY, Documents.LOCKED_KEY, Documents.CERTIFICATE)).clone() : bytes();
+            return random.nextInt(8) == 0
+                    ? pick(List.of(Documents.KEY, Documents.LOCKED_KEY, Documents.CERTIFICATE))
+                            .clone()
+                    : bytes();
         } else if (type == char[].class) {
             return pick(TEXTS).repeat(random.nextInt(1, 5)).toCharArray();
         } else if (type == String.class || type == Object.class) {

@@ -48,7 +48,9 @@ final class PkiScenarios {
                 opening("a CRL", crl(key, certificate)),
                 new Scenario("generating and encoding", PkiScenarios::generateAndEncode),
                 new Scenario("the JDK's objects", PkiScenarios::throughJdk),
-                new Scenario("a store", () -> Store.of(certificate.toUri().toString()).load().close()),
+                new Scenario(
+                        "a store",
+                        () -> Store.of(certificate.toUri().toString()).load().close()),
                 new Scenario("a decoder context", () -> decode(der, _ -> true)),
                 new Scenario("the decoders", () -> Decoder.list().forEach(Decoder::settableParameters)),
                 failing("a constructor that throws", EOFException.class, () -> decode(der, PkiScenarios::giveUp)),
@@ -60,7 +62,10 @@ final class PkiScenarios {
                 failing("a missing store", IOException.class, Store.of(directory + "/missing")::load)));
         addLocked(all, "PKCS#8", Documents.LOCKED_KEY);
         addLocked(all, "traditional PEM", openssl("ec", "-in", key, "-aes128", "-passout", PASSPHRASE));
-        addLocked(all, "PKCS#12", openssl("pkcs12", "-export", "-inkey", key, "-in", certificate, "-passout", PASSPHRASE));
+        addLocked(
+                all,
+                "PKCS#12",
+                openssl("pkcs12", "-export", "-inkey", key, "-in", certificate, "-passout", PASSPHRASE));
         return all;
     }
 
@@ -84,7 +89,8 @@ final class PkiScenarios {
     private static byte[] crl(Path key, Path certificate) throws IOException {
         Path index = Files.writeString(key.resolveSibling("index"), "");
         Path settings = Files.writeString(index.resolveSibling("ca.cnf"), "[authority]\ndatabase=" + index + "\n");
-        return Command.openssl("ca", "-gencrl", "-config", settings, "-name", "authority", "-crldays", 1, "-md", "sha256")
+        return Command.openssl(
+                        "ca", "-gencrl", "-config", settings, "-name", "authority", "-crldays", 1, "-md", "sha256")
                 .with("-keyfile", key, "-cert", certificate)
                 .succeed()
                 .bytes();
@@ -100,13 +106,15 @@ final class PkiScenarios {
                 Bundle bundle = Bundle.read(source, passphrase)) {
             assertThat(bundle.objects()).isNotEmpty();
             for (PkiObject object : bundle.objects()) {
-                assertThat(List.of(object.toDer(), object.toPem(), object.toString())).doesNotContainNull();
+                assertThat(List.of(object.toDer(), object.toPem(), object.toString()))
+                        .doesNotContainNull();
             }
         }
     }
 
     private static void readDamaged(Path certificate) throws IOException {
-        Bundle.read(utf8(Files.readString(certificate) + Samples.text(PemBlock.of("CERTIFICATE", new byte[9]).toPem())));
+        Bundle.read(utf8(Files.readString(certificate)
+                + Samples.text(PemBlock.of("CERTIFICATE", new byte[9]).toPem())));
     }
 
     private static void generateAndEncode() throws IOException {
@@ -125,7 +133,8 @@ final class PkiScenarios {
         try (Bundle keys = Bundle.read(Documents.KEY);
                 Bundle certificates = Bundle.read(Documents.CERTIFICATE);
                 Key key = Key.of(keys.privateKey().toJdkPrivateKey());
-                Certificate certificate = Certificate.of(certificates.certificate().toJdk());
+                Certificate certificate =
+                        Certificate.of(certificates.certificate().toJdk());
                 Key publicKey = certificate.publicKey()) {
             assertThat(certificate.matches(key)).isTrue();
             assertThat(certificate.subject()).isEqualTo(certificate.issuer());

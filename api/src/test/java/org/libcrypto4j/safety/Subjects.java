@@ -107,10 +107,22 @@ final class Subjects {
         misuse.keep(MemoryBio.of(Documents.LOCKED_KEY));
         return switch (misuse.random.nextInt(5)) {
             case 0 -> List.of(misuse.keep(Bundle.read(Documents.KEY)), misuse.keep(Bundle.read(Documents.CERTIFICATE)));
-            case 1 -> List.of(Bundle.reader().passphrase(passphrase), KeyDecoder.create().passphrase(passphrase));
-            case 2 -> List.of(KeyEncoder.pem().encrypt("AES-128-CBC", passphrase), misuse.keep(Bundle.read(Documents.KEY)).privateKey());
-            case 3 -> misuse.keep(DecoderContext.create()).add(Decoder.fetch("EC", "input=der,structure=PrivateKeyInfo")).addExtra();
-            default -> EncFormat.of("AES-128-CBC").pbkdf2("SHA256", 1).encrypt(chain(misuse).outputStream(), new char[1]);
+            case 1 ->
+                List.of(
+                        Bundle.reader().passphrase(passphrase),
+                        KeyDecoder.create().passphrase(passphrase));
+            case 2 ->
+                List.of(
+                        KeyEncoder.pem().encrypt("AES-128-CBC", passphrase),
+                        misuse.keep(Bundle.read(Documents.KEY)).privateKey());
+            case 3 ->
+                misuse.keep(DecoderContext.create())
+                        .add(Decoder.fetch("EC", "input=der,structure=PrivateKeyInfo"))
+                        .addExtra();
+            default ->
+                EncFormat.of("AES-128-CBC")
+                        .pbkdf2("SHA256", 1)
+                        .encrypt(chain(misuse).outputStream(), new char[1]);
         };
     }
 

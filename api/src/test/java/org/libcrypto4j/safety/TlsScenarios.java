@@ -28,16 +28,30 @@ final class TlsScenarios {
         UnaryOperator<TlsContext.Builder> plain = UnaryOperator.identity();
         return List.of(
                 new Scenario("TLS 1.3", () -> converse("localhost", plain)),
-                new Scenario("TLS 1.2", () -> converse("localhost", server -> server.versions(TlsVersion.TLS_1_2, TlsVersion.TLS_1_2))),
-                new Scenario("every callback", () -> converse("localhost", server -> server.requireClientCertificate()
-                        .applicationProtocols("h2")
-                        .selectByServerName(_ -> Optional.empty())
-                        .keyLog(_ -> {}))),
+                new Scenario(
+                        "TLS 1.2",
+                        () -> converse("localhost", server -> server.versions(TlsVersion.TLS_1_2, TlsVersion.TLS_1_2))),
+                new Scenario(
+                        "every callback",
+                        () -> converse(
+                                "localhost",
+                                server -> server.requireClientCertificate()
+                                        .applicationProtocols("h2")
+                                        .selectByServerName(_ -> Optional.empty())
+                                        .keyLog(_ -> {}))),
                 failing("a wrong name", VerificationException.class, () -> converse("other.invalid", plain)),
-                failing("a selector that throws", ArithmeticException.class, () -> converse("localhost", server -> server.selectByServerName(_ -> {
-                    throw new ArithmeticException();
-                }))),
-                failing("an unknown group", Exception.class, () -> converse("localhost", server -> server.groups("none"))),
+                failing(
+                        "a selector that throws",
+                        ArithmeticException.class,
+                        () -> converse(
+                                "localhost",
+                                server -> server.selectByServerName(_ -> {
+                                    throw new ArithmeticException();
+                                }))),
+                failing(
+                        "an unknown group",
+                        Exception.class,
+                        () -> converse("localhost", server -> server.groups("none"))),
                 failing("noise", IOException.class, TlsScenarios::acceptNoise));
     }
 
@@ -45,7 +59,9 @@ final class TlsScenarios {
     static TlsContext build(TlsContext.Builder builder) throws IOException {
         try (Bundle key = Bundle.read(Documents.KEY);
                 Bundle certificate = Bundle.read(Documents.CERTIFICATE)) {
-            return builder.identity(key.privateKey(), certificate.certificates()).trust(certificate.certificates()).build();
+            return builder.identity(key.privateKey(), certificate.certificates())
+                    .trust(certificate.certificates())
+                    .build();
         }
     }
 
