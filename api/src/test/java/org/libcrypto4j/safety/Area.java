@@ -2,6 +2,7 @@ package org.libcrypto4j.safety;
 
 import java.nio.file.Path;
 import java.util.List;
+import org.libcrypto4j.cmp.CmpScenarios;
 
 /** The scenarios of each part of the API. */
 enum Area {
@@ -12,7 +13,8 @@ enum Area {
     UI,
     ENC,
     PKI,
-    TLS;
+    TLS,
+    CMP;
 
     List<Scenario> scenarios(Path directory) throws Exception {
         return switch (this) {
@@ -24,6 +26,7 @@ enum Area {
             case ENC -> EncScenarios.all();
             case PKI -> PkiScenarios.all(directory);
             case TLS -> TlsScenarios.all();
+            case CMP -> CmpScenarios.all();
         };
     }
 }

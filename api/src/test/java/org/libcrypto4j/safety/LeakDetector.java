@@ -5,6 +5,8 @@ import org.libcrypto4j.internal.HandleTable;
 
 /** Compares what is live before and after a task: OpenSSL's blocks, and the entries of our handle table. */
 final class LeakDetector {
+    private static final int ATTEMPTS = 6;
+
     private final Allocations allocations;
     private final long blocks;
     private final int handles = HandleTable.size();
@@ -14,6 +16,24 @@ final class LeakDetector {
     LeakDetector(Allocations allocations) {
         this.allocations = allocations;
         blocks = allocations.live();
+    }
+
+    /**
+     * What a task leaks every time. A cache that fills, or a worker thread that ends late, upsets only some of the
+     * attempts; a clean one must come back to its baseline exactly.
+     */
+    static Optional<String> leakOf(Scenario.Task task, Allocations allocations) throws Exception {
+        Optional<String> leak = Optional.empty();
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            LeakDetector detector = new LeakDetector(allocations);
+            task.run();
+            Thread.sleep(10L * attempt * attempt);
+            leak = detector.leak();
+            if (leak.isEmpty() && allocations.live() == detector.blocks) {
+                break;
+            }
+        }
+        return leak;
     }
 
     /** What has been gained since the baseline. A handle that only the cleaner freed counts too. */

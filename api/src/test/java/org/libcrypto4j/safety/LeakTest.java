@@ -54,11 +54,8 @@ class LeakTest {
                     ? deliberateLeaks()
                     : Area.valueOf(arguments[1]).scenarios(Path.of(arguments[2]));
             for (Scenario scenario : scenarios) {
-                // The first runs fill OpenSSL's caches.
-                repeat(scenario);
-                LeakDetector detector = new LeakDetector(allocations);
-                repeat(scenario);
-                System.out.println(scenario.name() + ": " + detector.leak().orElse("clean"));
+                String verdict = LeakDetector.leakOf(() -> repeat(scenario), allocations).orElse("clean");
+                System.out.println(scenario.name() + ": " + verdict);
             }
         }
 

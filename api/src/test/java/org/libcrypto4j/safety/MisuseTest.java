@@ -43,7 +43,7 @@ class MisuseTest {
 
     /** The arguments are the first seed, the number of seeds, the number of threads, and perhaps the allocator. */
     static final class Rounds {
-        static void main(String[] arguments) throws InterruptedException {
+        static void main(String[] arguments) throws Exception {
             int first = Integer.parseInt(arguments[0]);
             int rounds = Integer.parseInt(arguments[1]);
             int threads = Integer.parseInt(arguments[2]);
@@ -53,12 +53,12 @@ class MisuseTest {
                 // A crash report names the thread.
                 Thread.currentThread().setName("seed " + seed);
                 int handles = HandleTable.size();
-                play(seed, threads);
-                if (allocations != null) {
-                    // The first time may have filled a cache.
-                    LeakDetector detector = new LeakDetector(allocations);
-                    play(seed, threads);
-                    detector.leak().ifPresent(leak -> Misuse.FAULTS.add("leaked " + leak));
+                int round = seed;
+                if (allocations == null) {
+                    play(round, threads);
+                } else {
+                    LeakDetector.leakOf(() -> play(round, threads), allocations)
+                            .ifPresent(leak -> Misuse.FAULTS.add("leaked " + leak));
                 }
                 if (HandleTable.size() > handles) {
                     Misuse.FAULTS.add("a handle outlived its object");

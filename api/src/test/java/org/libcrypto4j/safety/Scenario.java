@@ -7,14 +7,14 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 
 /** A use of the API that closes all that it opens, and throws {@link AssertionError} if it gets a wrong result. */
-record Scenario(String name, Task task) {
+public record Scenario(String name, Task task) {
     @FunctionalInterface
-    interface Task {
+    public interface Task {
         void run() throws Exception;
     }
 
     /** A failure path. Where allocations fail too, an I/O exception may take the expected one's place. */
-    static Scenario failing(String name, Class<? extends Throwable> expected, Task task) {
+    public static Scenario failing(String name, Class<? extends Throwable> expected, Task task) {
         return new Scenario(name, () -> {
             Throwable thrown = catchThrowable(task::run);
             if (!expected.isInstance(thrown) && isFailureReport(thrown)) {

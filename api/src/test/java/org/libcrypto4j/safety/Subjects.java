@@ -25,6 +25,7 @@ import org.libcrypto4j.bio.PrefixBio;
 import org.libcrypto4j.bio.ReadBufferBio;
 import org.libcrypto4j.bio.ZlibBio;
 import org.libcrypto4j.bio.ZstdBio;
+import org.libcrypto4j.cmp.CmpScenarios;
 import org.libcrypto4j.enc.EncFormat;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Decoder;
@@ -85,11 +86,12 @@ final class Subjects {
     private Subjects() {}
 
     static Object create(Misuse misuse) throws IOException {
-        return switch (misuse.random.nextInt(10)) {
+        return switch (misuse.random.nextInt(12)) {
             case 0 -> misuse.pick(FILTERS).create(misuse);
             case 1, 2 -> ui(misuse);
             case 3 -> documents(misuse);
             case 4 -> tls(misuse);
+            case 5 -> CmpScenarios.subjects(misuse.mischief.implement(Runnable.class));
             default -> chain(misuse);
         };
     }

@@ -5,8 +5,8 @@ import java.util.Locale;
 /** The images that {@code docker/verify} prepares, and names to us in system properties. */
 enum Distribution {
     BULLSEYE,
-    BOOKWORM,
-    TRIXIE("openssl-provider-legacy", "openssl-provider-fips"),
+    BOOKWORM("ca-certificates"),
+    TRIXIE("ca-certificates", "openssl-provider-legacy", "openssl-provider-fips"),
     WITHOUT_OPENSSL;
 
     @SuppressWarnings("ImmutableEnumChecker") // Never handed out.
