@@ -7,6 +7,8 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.libcrypto4j.pki.CertificateRequest;
 import org.libcrypto4j.safety.Scenario;
@@ -30,13 +32,15 @@ public final class CmpScenarios {
     }
 
     /** A client, whose server is in this JVM, and something to ask of it. */
-    public static List<Object> subjects(Runnable callback) throws IOException {
+    public static List<Object> subjects(Consumer<CmpClient> callback) throws IOException {
+        AtomicReference<CmpClient> self = new AtomicReference<>();
         Responder server = new Responder();
         CmpTransport transport = request -> {
-            callback.run();
+            callback.accept(self.get());
             return server.exchange(request);
         };
-        CmpClient client = CmpClient.builder(transport).credentials(Party.secret()).log((_, _) -> callback.run()).logLevel(Level.INFO).build();
+        CmpClient client = CmpClient.builder(transport).credentials(Party.secret()).log((_, _) -> callback.accept(self.get())).logLevel(Level.INFO).build();
+        self.set(client);
         return List.of(client, Party.request(), GeneralRequest.of());
     }
 

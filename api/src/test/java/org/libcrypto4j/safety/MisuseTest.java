@@ -98,6 +98,12 @@ class MisuseTest {
                 other.join();
             }
             misuse.finish();
+            // A CMP transaction that was given up frees what it holds as its thread ends.
+            for (Thread thread : Thread.getAllStackTraces().keySet()) {
+                if (thread.getName().equals("libcrypto4j-cmp")) {
+                    thread.join();
+                }
+            }
         }
     }
 }

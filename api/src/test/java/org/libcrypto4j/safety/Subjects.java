@@ -4,6 +4,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
+import java.util.Random;
 import org.libcrypto4j.bio.Base64Bio;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioHandler;
@@ -91,7 +92,7 @@ final class Subjects {
             case 1, 2 -> ui(misuse);
             case 3 -> documents(misuse);
             case 4 -> tls(misuse);
-            case 5 -> CmpScenarios.subjects(misuse.mischief.implement(Runnable.class));
+            case 5 -> cmp(misuse);
             default -> chain(misuse);
         };
     }
@@ -149,6 +150,18 @@ final class Subjects {
             server.handshake();
         }
         return client;
+    }
+
+    /** Its callbacks run on another thread, so they touch only their own client: a chain's lock could deadlock. */
+    private static Object cmp(Misuse misuse) throws IOException {
+        Random random = new Random(misuse.random.nextLong());
+        return CmpScenarios.subjects(client -> {
+            switch (random.nextInt(20)) {
+                case 0 -> client.close();
+                case 1 -> throw new Mischief.Tantrum();
+                default -> {}
+            }
+        });
     }
 
     private static Ui ui(Misuse misuse) {

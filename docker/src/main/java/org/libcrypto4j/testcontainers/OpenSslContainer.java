@@ -180,7 +180,8 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
     private String copyClassPath() {
         List<String> copies = new ArrayList<>();
         for (Path entry : classPath) {
-            String copy = HOME + "/classpath/" + copies.size() + "-" + entry.getFileName();
+            // The whole path is kept, as tools tell test classes from others by it.
+            String copy = HOME + "/classpath" + entry.toUri().normalize().getPath().replaceAll(":|/$", "");
             withCopyFileToContainer(MountableFile.forHostPath(entry), copy);
             copies.add(copy);
         }
