@@ -21,14 +21,29 @@ public final class CmpScenarios {
     public static List<Scenario> all() {
         return List.of(
                 new Scenario("a secret", () -> enroll(client -> client.logLevel(Level.ALL))),
-                new Scenario("a signature", () -> enroll(client -> signed(client).verifyIssued(Party.ROOT.alone()))),
+                new Scenario(
+                        "a signature", () -> enroll(client -> signed(client).verifyIssued(Party.ROOT.alone()))),
                 new Scenario("the other requests", CmpScenarios::otherRequests),
-                failing("a stranger", CmpException.class, () -> enroll(client -> client.credentials(Party.DEVICE.credentials()).trust(Party.STRANGER.alone()))),
-                failing("a refusal", CmpException.class, () -> enroll(client -> client.confirmer((_, _) -> CmpStatus.rejection("no", FailureInfo.BAD_CERT_TEMPLATE)))),
-                failing("a confirmer that throws", EOFException.class, () -> enroll(client -> client.confirmer((_, _) -> giveUp()))),
+                failing(
+                        "a stranger",
+                        CmpException.class,
+                        () -> enroll(client ->
+                                client.credentials(Party.DEVICE.credentials()).trust(Party.STRANGER.alone()))),
+                failing(
+                        "a refusal",
+                        CmpException.class,
+                        () -> enroll(client ->
+                                client.confirmer((_, _) -> CmpStatus.rejection("no", FailureInfo.BAD_CERT_TEMPLATE)))),
+                failing(
+                        "a confirmer that throws",
+                        EOFException.class,
+                        () -> enroll(client -> client.confirmer((_, _) -> giveUp()))),
                 failing("a transport that throws", IOException.class, () -> enrollThrough(_ -> giveUp())),
                 failing("noise", CmpException.class, () -> enrollThrough(_ -> Samples.random(100))),
-                failing("a bad extension", Exception.class, () -> enroll(new Responder().client(), Party.request().extension("keyUsage", "none"))));
+                failing(
+                        "a bad extension",
+                        Exception.class,
+                        () -> enroll(new Responder().client(), Party.request().extension("keyUsage", "none"))));
     }
 
     /** A client, whose server is in this JVM, and something to ask of it. */
@@ -39,7 +54,11 @@ public final class CmpScenarios {
             callback.accept(self.get());
             return server.exchange(request);
         };
-        CmpClient client = CmpClient.builder(transport).credentials(Party.secret()).log((_, _) -> callback.accept(self.get())).logLevel(Level.INFO).build();
+        CmpClient client = CmpClient.builder(transport)
+                .credentials(Party.secret())
+                .log((_, _) -> callback.accept(self.get()))
+                .logLevel(Level.INFO)
+                .build();
         self.set(client);
         return List.of(client, Party.request(), GeneralRequest.of());
     }
@@ -53,8 +72,11 @@ public final class CmpScenarios {
     }
 
     private static void enroll(UnaryOperator<CmpClient.Builder> settings) throws IOException {
-        EnrollmentRequest request = Party.request().dnsName("device.example").policy("1.2.3").validityDays(1);
-        enroll(settings.apply(new Responder().client().log((_, _) -> {})), request.extension("keyUsage", "digitalSignature"));
+        EnrollmentRequest request =
+                Party.request().dnsName("device.example").policy("1.2.3").validityDays(1);
+        enroll(
+                settings.apply(new Responder().client().log((_, _) -> {})),
+                request.extension("keyUsage", "digitalSignature"));
     }
 
     private static void enrollThrough(CmpTransport transport) throws IOException {
@@ -75,7 +97,8 @@ public final class CmpScenarios {
             client.enroll(EnrollmentRequest.keyUpdate(Party.RENEWED.key())).close();
             client.revoke(RevocationRequest.of(Party.DEVICE.certificate()));
 
-            assertThat(client.ask(GeneralRequest.of(InfoTypeAndValue.of("1.2.3")))).hasSize(1);
+            assertThat(client.ask(GeneralRequest.of(InfoTypeAndValue.of("1.2.3"))))
+                    .hasSize(1);
         }
     }
 }

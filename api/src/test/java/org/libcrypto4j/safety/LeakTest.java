@@ -54,7 +54,8 @@ class LeakTest {
                     ? deliberateLeaks()
                     : Area.valueOf(arguments[1]).scenarios(Path.of(arguments[2]));
             for (Scenario scenario : scenarios) {
-                String verdict = LeakDetector.leakOf(() -> repeat(scenario), allocations).orElse("clean");
+                String verdict =
+                        LeakDetector.leakOf(() -> repeat(scenario), allocations).orElse("clean");
                 System.out.println(scenario.name() + ": " + verdict);
             }
         }

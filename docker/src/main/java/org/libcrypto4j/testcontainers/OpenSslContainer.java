@@ -181,7 +181,8 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
         List<String> copies = new ArrayList<>();
         for (Path entry : classPath) {
             // The whole path is kept, as tools tell test classes from others by it.
-            String copy = HOME + "/classpath" + entry.toUri().normalize().getPath().replaceAll(":|/$", "");
+            String copy =
+                    HOME + "/classpath" + entry.toUri().normalize().getPath().replaceAll(":|/$", "");
             withCopyFileToContainer(MountableFile.forHostPath(entry), copy);
             copies.add(copy);
         }
