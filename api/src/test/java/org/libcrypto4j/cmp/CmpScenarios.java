@@ -37,8 +37,8 @@ public final class CmpScenarios {
                 failing(
                         "a confirmer that throws",
                         EOFException.class,
-                        () -> enroll(client -> client.confirmer((_, _) -> giveUp()))),
-                failing("a transport that throws", IOException.class, () -> enrollThrough(_ -> giveUp())),
+                        () -> enroll(client -> client.confirmer((_, _) -> giveUp(CmpStatus.ACCEPTED)))),
+                failing("a transport that throws", IOException.class, () -> enrollThrough(CmpScenarios::giveUp)),
                 failing("noise", CmpException.class, () -> enrollThrough(_ -> Samples.random(100))),
                 failing(
                         "a bad extension",
@@ -63,7 +63,7 @@ public final class CmpScenarios {
         return List.of(client, Party.request(), GeneralRequest.of());
     }
 
-    private static <T> T giveUp() throws IOException {
+    private static <T> T giveUp(T unused) throws IOException {
         throw new EOFException();
     }
 
