@@ -70,7 +70,7 @@ public final class Driver {
             try {
                 link.retry = RetryReason.NONE;
                 if (transport == null) {
-                    return step.attempt();
+                    return Flush.withoutSpinning(link.next, step);
                 }
                 if (deadline == null) {
                     deadline = transport.deadline().earlier(limit).earlier(chain.limit);
@@ -80,7 +80,7 @@ public final class Driver {
                 Deadline outerLimit = chain.limit;
                 chain.limit = outerLimit.earlier(limit);
                 try {
-                    result = step.attempt();
+                    result = Flush.withoutSpinning(link.next, step);
                 } finally {
                     chain.limit = outerLimit;
                     staged = transport.end(tail.lent);

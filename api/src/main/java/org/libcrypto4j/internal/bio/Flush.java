@@ -6,6 +6,7 @@ import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
 
 import java.io.IOException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Call;
@@ -86,6 +87,19 @@ public final class Flush {
         } finally {
             origin.chain.flushHeld = outer;
         }
+    }
+
+    /** Runs a step in which C may flush the members from {@code start} down on its own, as a TLS handshake does. */
+    static long withoutSpinning(@Nullable Link start, Driver.Step step) throws IOException {
+        for (Link member = start; member != null; member = member.next) {
+            Link below = member.next;
+            if (member.kind().spinsOnZeroWrite() && below != null && mayFailWithZero(below)) {
+                try (Tap.Restore _ = Tap.failZeroWrites(below)) {
+                    return withoutSpinning(below, step);
+                }
+            }
+        }
+        return step.attempt();
     }
 
     private static boolean send(Link origin, Link start) throws IOException {
