@@ -94,24 +94,6 @@ public class crypto_h extends c_types {
     public static int OPENSSL_VERSION() {
         return OPENSSL_VERSION;
     }
-    private static final int OPENSSL_DIR = (int)4L;
-    /**
-     * {@snippet lang=c :
-     * #define OPENSSL_DIR 4
-     * }
-     */
-    public static int OPENSSL_DIR() {
-        return OPENSSL_DIR;
-    }
-    private static final int OPENSSL_MODULES_DIR = (int)8L;
-    /**
-     * {@snippet lang=c :
-     * #define OPENSSL_MODULES_DIR 8
-     * }
-     */
-    public static int OPENSSL_MODULES_DIR() {
-        return OPENSSL_MODULES_DIR;
-    }
     private static final int CRYPTO_EX_INDEX_SSL = (int)0L;
     /**
      * {@snippet lang=c :
@@ -714,15 +696,6 @@ public class crypto_h extends c_types {
      */
     public static int ERR_LIB_MASK() {
         return ERR_LIB_MASK;
-    }
-    private static final int ERR_REASON_MASK = (int)8388607L;
-    /**
-     * {@snippet lang=c :
-     * #define ERR_REASON_MASK 8388607
-     * }
-     */
-    public static int ERR_REASON_MASK() {
-        return ERR_REASON_MASK;
     }
 
     private static class OPENSSL_sk_num {
@@ -1816,64 +1789,6 @@ public class crypto_h extends c_types {
         }
     }
 
-    private static class ERR_peek_last_error {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            crypto_h.C_LONG    );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("ERR_peek_last_error");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * unsigned long ERR_peek_last_error()
-     * }
-     */
-    public static FunctionDescriptor ERR_peek_last_error$descriptor() {
-        return ERR_peek_last_error.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * unsigned long ERR_peek_last_error()
-     * }
-     */
-    public static MethodHandle ERR_peek_last_error$handle() {
-        return ERR_peek_last_error.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * unsigned long ERR_peek_last_error()
-     * }
-     */
-    public static MemorySegment ERR_peek_last_error$address() {
-        return ERR_peek_last_error.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * unsigned long ERR_peek_last_error()
-     * }
-     */
-    public static long ERR_peek_last_error() {
-        var mh$ = ERR_peek_last_error.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("ERR_peek_last_error");
-            }
-            return (long)mh$.invokeExact();
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
     private static class ERR_clear_error {
         public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(    );
 
@@ -2233,67 +2148,6 @@ public class crypto_h extends c_types {
         }
     }
 
-    private static class OSSL_PROVIDER_available {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            crypto_h.C_INT,
-            crypto_h.C_POINTER,
-            crypto_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OSSL_PROVIDER_available");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * int OSSL_PROVIDER_available(OSSL_LIB_CTX *, const char *name)
-     * }
-     */
-    public static FunctionDescriptor OSSL_PROVIDER_available$descriptor() {
-        return OSSL_PROVIDER_available.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * int OSSL_PROVIDER_available(OSSL_LIB_CTX *, const char *name)
-     * }
-     */
-    public static MethodHandle OSSL_PROVIDER_available$handle() {
-        return OSSL_PROVIDER_available.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * int OSSL_PROVIDER_available(OSSL_LIB_CTX *, const char *name)
-     * }
-     */
-    public static MemorySegment OSSL_PROVIDER_available$address() {
-        return OSSL_PROVIDER_available.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * int OSSL_PROVIDER_available(OSSL_LIB_CTX *, const char *name)
-     * }
-     */
-    public static int OSSL_PROVIDER_available(MemorySegment x0, MemorySegment name) {
-        var mh$ = OSSL_PROVIDER_available.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("OSSL_PROVIDER_available", x0, name);
-            }
-            return (int)mh$.invokeExact(x0, name);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
     private static class OSSL_PROVIDER_do_all {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             crypto_h.C_INT,
@@ -2432,15 +2286,6 @@ public class crypto_h extends c_types {
      */
     public static int ERR_SYSTEM_FLAG() {
         return ERR_SYSTEM_FLAG;
-    }
-    private static final int ERR_SYSTEM_MASK = (int)2147483647L;
-    /**
-     * {@snippet lang=c :
-     * #define ERR_SYSTEM_MASK 2147483647
-     * }
-     */
-    public static int ERR_SYSTEM_MASK() {
-        return ERR_SYSTEM_MASK;
     }
     private static final long ERR_LIB_OFFSET = 23L;
     /**

@@ -22,15 +22,6 @@ public class evp_h extends c_types {
 
     static final SymbolLookup SYMBOL_LOOKUP = Libraries.crypto();
 
-    private static final int EVP_MAX_MD_SIZE = (int)64L;
-    /**
-     * {@snippet lang=c :
-     * #define EVP_MAX_MD_SIZE 64
-     * }
-     */
-    public static int EVP_MAX_MD_SIZE() {
-        return EVP_MAX_MD_SIZE;
-    }
     private static final int EVP_MD_FLAG_XOF = (int)2L;
     /**
      * {@snippet lang=c :
@@ -228,66 +219,6 @@ public class evp_h extends c_types {
         }
     }
 
-    private static class EVP_MD_get0_name {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            evp_h.C_POINTER,
-            evp_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_MD_get0_name");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * const char *EVP_MD_get0_name(const EVP_MD *md)
-     * }
-     */
-    public static FunctionDescriptor EVP_MD_get0_name$descriptor() {
-        return EVP_MD_get0_name.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * const char *EVP_MD_get0_name(const EVP_MD *md)
-     * }
-     */
-    public static MethodHandle EVP_MD_get0_name$handle() {
-        return EVP_MD_get0_name.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * const char *EVP_MD_get0_name(const EVP_MD *md)
-     * }
-     */
-    public static MemorySegment EVP_MD_get0_name$address() {
-        return EVP_MD_get0_name.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * const char *EVP_MD_get0_name(const EVP_MD *md)
-     * }
-     */
-    public static MemorySegment EVP_MD_get0_name(MemorySegment md) {
-        var mh$ = EVP_MD_get0_name.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("EVP_MD_get0_name", md);
-            }
-            return (MemorySegment)mh$.invokeExact(md);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
     private static class EVP_MD_get0_provider {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             evp_h.C_POINTER,
@@ -461,66 +392,6 @@ public class evp_h extends c_types {
                 traceDowncall("EVP_MD_get_flags", md);
             }
             return (long)mh$.invokeExact(md);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
-    private static class EVP_CIPHER_get0_name {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            evp_h.C_POINTER,
-            evp_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_CIPHER_get0_name");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * const char *EVP_CIPHER_get0_name(const EVP_CIPHER *cipher)
-     * }
-     */
-    public static FunctionDescriptor EVP_CIPHER_get0_name$descriptor() {
-        return EVP_CIPHER_get0_name.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * const char *EVP_CIPHER_get0_name(const EVP_CIPHER *cipher)
-     * }
-     */
-    public static MethodHandle EVP_CIPHER_get0_name$handle() {
-        return EVP_CIPHER_get0_name.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * const char *EVP_CIPHER_get0_name(const EVP_CIPHER *cipher)
-     * }
-     */
-    public static MemorySegment EVP_CIPHER_get0_name$address() {
-        return EVP_CIPHER_get0_name.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * const char *EVP_CIPHER_get0_name(const EVP_CIPHER *cipher)
-     * }
-     */
-    public static MemorySegment EVP_CIPHER_get0_name(MemorySegment cipher) {
-        var mh$ = EVP_CIPHER_get0_name.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("EVP_CIPHER_get0_name", cipher);
-            }
-            return (MemorySegment)mh$.invokeExact(cipher);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -1310,71 +1181,6 @@ public class evp_h extends c_types {
         }
     }
 
-    private static class EVP_Digest {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            evp_h.C_INT,
-            evp_h.C_POINTER,
-            evp_h.C_LONG,
-            evp_h.C_POINTER,
-            evp_h.C_POINTER,
-            evp_h.C_POINTER,
-            evp_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_Digest");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * int EVP_Digest(const void *data, size_t count, unsigned char *md, unsigned int *size, const EVP_MD *type, ENGINE *impl)
-     * }
-     */
-    public static FunctionDescriptor EVP_Digest$descriptor() {
-        return EVP_Digest.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * int EVP_Digest(const void *data, size_t count, unsigned char *md, unsigned int *size, const EVP_MD *type, ENGINE *impl)
-     * }
-     */
-    public static MethodHandle EVP_Digest$handle() {
-        return EVP_Digest.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * int EVP_Digest(const void *data, size_t count, unsigned char *md, unsigned int *size, const EVP_MD *type, ENGINE *impl)
-     * }
-     */
-    public static MemorySegment EVP_Digest$address() {
-        return EVP_Digest.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * int EVP_Digest(const void *data, size_t count, unsigned char *md, unsigned int *size, const EVP_MD *type, ENGINE *impl)
-     * }
-     */
-    public static int EVP_Digest(MemorySegment data, long count, MemorySegment md, MemorySegment size, MemorySegment type, MemorySegment impl) {
-        var mh$ = EVP_Digest.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("EVP_Digest", data, count, md, size, type, impl);
-            }
-            return (int)mh$.invokeExact(data, count, md, size, type, impl);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
     private static class EVP_DigestFinalXOF {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             evp_h.C_INT,
@@ -1805,73 +1611,6 @@ public class evp_h extends c_types {
                 traceDowncall("EVP_CIPHER_CTX_set_padding", c, pad);
             }
             return (int)mh$.invokeExact(c, pad);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
-    private static class PKCS5_PBKDF2_HMAC {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            evp_h.C_INT,
-            evp_h.C_POINTER,
-            evp_h.C_INT,
-            evp_h.C_POINTER,
-            evp_h.C_INT,
-            evp_h.C_INT,
-            evp_h.C_POINTER,
-            evp_h.C_INT,
-            evp_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("PKCS5_PBKDF2_HMAC");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * int PKCS5_PBKDF2_HMAC(const char *pass, int passlen, const unsigned char *salt, int saltlen, int iter, const EVP_MD *digest, int keylen, unsigned char *out)
-     * }
-     */
-    public static FunctionDescriptor PKCS5_PBKDF2_HMAC$descriptor() {
-        return PKCS5_PBKDF2_HMAC.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * int PKCS5_PBKDF2_HMAC(const char *pass, int passlen, const unsigned char *salt, int saltlen, int iter, const EVP_MD *digest, int keylen, unsigned char *out)
-     * }
-     */
-    public static MethodHandle PKCS5_PBKDF2_HMAC$handle() {
-        return PKCS5_PBKDF2_HMAC.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * int PKCS5_PBKDF2_HMAC(const char *pass, int passlen, const unsigned char *salt, int saltlen, int iter, const EVP_MD *digest, int keylen, unsigned char *out)
-     * }
-     */
-    public static MemorySegment PKCS5_PBKDF2_HMAC$address() {
-        return PKCS5_PBKDF2_HMAC.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * int PKCS5_PBKDF2_HMAC(const char *pass, int passlen, const unsigned char *salt, int saltlen, int iter, const EVP_MD *digest, int keylen, unsigned char *out)
-     * }
-     */
-    public static int PKCS5_PBKDF2_HMAC(MemorySegment pass, int passlen, MemorySegment salt, int saltlen, int iter, MemorySegment digest, int keylen, MemorySegment out) {
-        var mh$ = PKCS5_PBKDF2_HMAC.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("PKCS5_PBKDF2_HMAC", pass, passlen, salt, saltlen, iter, digest, keylen, out);
-            }
-            return (int)mh$.invokeExact(pass, passlen, salt, saltlen, iter, digest, keylen, out);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {

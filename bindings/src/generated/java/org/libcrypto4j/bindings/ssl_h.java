@@ -31,15 +31,6 @@ public class ssl_h extends c_types {
     public static int SSL_R_UNEXPECTED_EOF_WHILE_READING() {
         return SSL_R_UNEXPECTED_EOF_WHILE_READING;
     }
-    private static final int SSL_SENT_SHUTDOWN = (int)1L;
-    /**
-     * {@snippet lang=c :
-     * #define SSL_SENT_SHUTDOWN 1
-     * }
-     */
-    public static int SSL_SENT_SHUTDOWN() {
-        return SSL_SENT_SHUTDOWN;
-    }
     private static final int SSL_RECEIVED_SHUTDOWN = (int)2L;
     /**
      * {@snippet lang=c :
@@ -211,15 +202,6 @@ public class ssl_h extends c_types {
     public static int SSL_AD_REASON_OFFSET() {
         return SSL_AD_REASON_OFFSET;
     }
-    private static final int SSL_ERROR_WANT_READ = (int)2L;
-    /**
-     * {@snippet lang=c :
-     * #define SSL_ERROR_WANT_READ 2
-     * }
-     */
-    public static int SSL_ERROR_WANT_READ() {
-        return SSL_ERROR_WANT_READ;
-    }
     private static final int SSL_ERROR_WANT_WRITE = (int)3L;
     /**
      * {@snippet lang=c :
@@ -255,15 +237,6 @@ public class ssl_h extends c_types {
      */
     public static int SSL_CTRL_SET_TLSEXT_HOSTNAME() {
         return SSL_CTRL_SET_TLSEXT_HOSTNAME;
-    }
-    private static final int SSL_CTRL_SET_GROUPS_LIST = (int)92L;
-    /**
-     * {@snippet lang=c :
-     * #define SSL_CTRL_SET_GROUPS_LIST 92
-     * }
-     */
-    public static int SSL_CTRL_SET_GROUPS_LIST() {
-        return SSL_CTRL_SET_GROUPS_LIST;
     }
     private static final int SSL_CTRL_SET_MIN_PROTO_VERSION = (int)123L;
     /**
@@ -2009,66 +1982,6 @@ public class ssl_h extends c_types {
         }
     }
 
-    private static class SSL_CTX_get_verify_callback {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            ssl_h.C_POINTER,
-            ssl_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_get_verify_callback");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * SSL_verify_cb SSL_CTX_get_verify_callback(const SSL_CTX *ctx)
-     * }
-     */
-    public static FunctionDescriptor SSL_CTX_get_verify_callback$descriptor() {
-        return SSL_CTX_get_verify_callback.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * SSL_verify_cb SSL_CTX_get_verify_callback(const SSL_CTX *ctx)
-     * }
-     */
-    public static MethodHandle SSL_CTX_get_verify_callback$handle() {
-        return SSL_CTX_get_verify_callback.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * SSL_verify_cb SSL_CTX_get_verify_callback(const SSL_CTX *ctx)
-     * }
-     */
-    public static MemorySegment SSL_CTX_get_verify_callback$address() {
-        return SSL_CTX_get_verify_callback.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * SSL_verify_cb SSL_CTX_get_verify_callback(const SSL_CTX *ctx)
-     * }
-     */
-    public static MemorySegment SSL_CTX_get_verify_callback(MemorySegment ctx) {
-        var mh$ = SSL_CTX_get_verify_callback.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("SSL_CTX_get_verify_callback", ctx);
-            }
-            return (MemorySegment)mh$.invokeExact(ctx);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
     private static class SSL_CTX_set_verify {
         public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
             ssl_h.C_POINTER,
@@ -2493,65 +2406,6 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_client_hello_get0_ext", s, type, out, outlen);
             }
             return (int)mh$.invokeExact(s, type, out, outlen);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
-    private static class SSL_free {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
-            ssl_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_free");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * void SSL_free(SSL *ssl)
-     * }
-     */
-    public static FunctionDescriptor SSL_free$descriptor() {
-        return SSL_free.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * void SSL_free(SSL *ssl)
-     * }
-     */
-    public static MethodHandle SSL_free$handle() {
-        return SSL_free.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * void SSL_free(SSL *ssl)
-     * }
-     */
-    public static MemorySegment SSL_free$address() {
-        return SSL_free.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * void SSL_free(SSL *ssl)
-     * }
-     */
-    public static void SSL_free(MemorySegment ssl) {
-        var mh$ = SSL_free.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("SSL_free", ssl);
-            }
-            mh$.invokeExact(ssl);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
