@@ -9,33 +9,46 @@ import static org.libcrypto4j.bindings.bio_h.BIO_set_init;
 
 import java.io.IOException;
 import java.lang.foreign.Arena;
+import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
 import java.lang.ref.WeakReference;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.Upcalls;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Retries;
+import org.libcrypto4j.internal.bio.Transfer.Mode;
 import org.libcrypto4j.internal.bio.Transport;
 
 /** One Java BIO as C sees it: calls its handler, vets the answer, and turns that into C's result and retry flags. */
 final class JavaBioState extends BioKind {
-    enum Operation {
-        READ,
-        GETS,
-        WRITE,
-        PUTS;
-
-        boolean writes() {
-            return this == WRITE || this == PUTS;
-        }
-    }
-
     @FunctionalInterface
     interface Work {
         long run() throws IOException;
     }
+
+    /** {@code BIO_get_data} only reads a field, so it needs no change of thread state. */
+    private static final MethodHandle GET_DATA = Linker.nativeLinker()
+            .downcallHandle(
+                    bio_h.BIO_get_data$address(), bio_h.BIO_get_data$descriptor(), Linker.Option.critical(false));
+
+    /** Whether a class of handler implements {@code write}. */
+    private static final ClassValue<Boolean> WRITERS = new ClassValue<>() {
+        @Override
+        protected Boolean computeValue(Class<?> type) {
+            try {
+                return !type.getMethod("write", MemorySegment.class)
+                        .getDeclaringClass()
+                        .equals(BioHandler.class);
+            } catch (NoSuchMethodException e) {
+                throw new LinkageError("A BioHandler has no write", e);
+            }
+        }
+    };
 
     final BioHandler handler;
 
@@ -66,7 +79,11 @@ final class JavaBioState extends BioKind {
     }
 
     static JavaBioState of(MemorySegment bio) {
-        return HandleTable.get(BIO_get_data(bio), JavaBioState.class);
+        try {
+            return HandleTable.get((MemorySegment) GET_DATA.invokeExact(bio), JavaBioState.class);
+        } catch (Throwable t) {
+            throw Upcalls.rethrow(t);
+        }
     }
 
     static void destroy(MemorySegment bio) throws IOException {
@@ -121,19 +138,6 @@ final class JavaBioState extends BioKind {
         return handler instanceof Adapter adapter ? adapter.writable() : WRITERS.get(handler.getClass());
     }
 
-    private static final ClassValue<Boolean> WRITERS = new ClassValue<>() {
-        @Override
-        protected Boolean computeValue(Class<?> type) {
-            try {
-                return !type.getMethod("write", MemorySegment.class)
-                        .getDeclaringClass()
-                        .equals(BioHandler.class);
-            } catch (NoSuchMethodException e) {
-                throw new LinkageError("A BioHandler has no write", e);
-            }
-        }
-    };
-
     @Override
     public @Nullable Transport transport() {
         return transport;
@@ -145,34 +149,32 @@ final class JavaBioState extends BioKind {
     }
 
     /** C's result: a count, 0 for the end, or -1 with the retry flags set. */
-    int transfer(Operation operation, MemorySegment bio, MemorySegment data, int length) throws IOException {
+    int transfer(Mode mode, MemorySegment bio, MemorySegment data, int length) throws IOException {
         clearRetry(bio);
         if (length <= 0 || data.address() == 0) {
             return 0;
         }
-        int count = once(operation, bio, data, length);
-        if (count == 0 || (count < length && operation.writes())) {
-            count = persist(operation, bio, data, length, count);
+        int count = once(mode, bio, data, length);
+        if (count == 0 || (count < length && mode.writes())) {
+            count = persist(mode, bio, data, length, count);
         }
         if (count == 0) {
-            flagRetry(bio, operation.writes());
+            flagRetry(bio, mode.writes());
             return -1;
         }
-        if (!operation.writes()) {
+        if (!mode.writes()) {
             ended = count < 0;
         }
         return Math.max(count, 0);
     }
 
     /** Waits if the transport is to wait in place, and completes a short write for a foreign caller. */
-    private int persist(Operation operation, MemorySegment bio, MemorySegment data, int length, int first)
-            throws IOException {
+    private int persist(Mode mode, MemorySegment bio, MemorySegment data, int length, int first) throws IOException {
         int total = 0;
-        for (int count = first; count >= 0; count = once(operation, bio, data.asSlice(total), length - total)) {
+        for (int count = first; count >= 0; count = once(mode, bio, data.asSlice(total), length - total)) {
             total += count;
-            boolean again = count == 0
-                    ? waitInPlace(operation.writes())
-                    : operation.writes() && total < length && enteredLink() == null;
+            boolean again =
+                    count == 0 ? waitInPlace(mode.writes()) : mode.writes() && total < length && enteredLink() == null;
             if (!again) {
                 return total;
             }
@@ -184,25 +186,23 @@ final class JavaBioState extends BioKind {
         return transport != null && transport.waitInPlace(writing ? RetryReason.WRITE : RetryReason.READ);
     }
 
-    private int once(Operation operation, MemorySegment bio, MemorySegment data, int length) throws IOException {
-        return filter == null
-                ? call(operation, data, length)
-                : (int) withNext(bio, () -> call(operation, data, length));
+    private int once(Mode mode, MemorySegment bio, MemorySegment data, int length) throws IOException {
+        return filter == null ? call(mode, data, length) : (int) withNext(bio, () -> call(mode, data, length));
     }
 
-    private int call(Operation operation, MemorySegment data, int length) throws IOException {
+    private int call(Mode mode, MemorySegment data, int length) throws IOException {
         int count;
         try (Arena scope = Arena.ofConfined()) {
             MemorySegment segment = data.reinterpret(length, scope, null);
-            if (operation == Operation.WRITE) {
+            if (mode == Mode.WRITE) {
                 count = handler.write(segment.asReadOnly());
-            } else if (operation == Operation.READ) {
+            } else if (mode == Mode.READ) {
                 count = handler.read(segment);
             } else {
-                count = operation == Operation.GETS ? handler.gets(segment) : handler.puts(segment.asReadOnly());
+                count = mode == Mode.GETS ? handler.gets(segment) : handler.puts(segment.asReadOnly());
             }
         }
-        requireCount(count, operation.writes() ? 0 : -1, length);
+        requireCount(count, mode.writes() ? 0 : -1, length);
         return count;
     }
 

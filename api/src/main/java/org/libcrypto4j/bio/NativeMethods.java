@@ -30,11 +30,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.bio.JavaBioState.Operation;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Resource;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.internal.bio.Transfer.Mode;
 
 /** The C side of Java BIOs: {@code BIO_METHOD}s that all point to one fixed set of upcall stubs. */
 final class NativeMethods {
@@ -153,12 +153,12 @@ final class NativeMethods {
 
     @Upcall
     private static int read(MemorySegment bio, MemorySegment data, int length) throws IOException {
-        return JavaBioState.of(bio).transfer(Operation.READ, bio, data, length);
+        return JavaBioState.of(bio).transfer(Mode.READ, bio, data, length);
     }
 
     @Upcall
     private static int write(MemorySegment bio, MemorySegment data, int length) throws IOException {
-        return JavaBioState.of(bio).transfer(Operation.WRITE, bio, data, length);
+        return JavaBioState.of(bio).transfer(Mode.WRITE, bio, data, length);
     }
 
     @Upcall
@@ -167,7 +167,7 @@ final class NativeMethods {
             return 0;
         }
         line.set(JAVA_BYTE, 0, (byte) 0);
-        int count = JavaBioState.of(bio).transfer(Operation.GETS, bio, line, size - 1);
+        int count = JavaBioState.of(bio).transfer(Mode.GETS, bio, line, size - 1);
         line.set(JAVA_BYTE, Math.max(count, 0), (byte) 0);
         return count;
     }
@@ -178,7 +178,7 @@ final class NativeMethods {
         while (text.get(JAVA_BYTE, length) != 0) {
             length = Math.incrementExact(length);
         }
-        return JavaBioState.of(bio).transfer(Operation.PUTS, bio, text, length);
+        return JavaBioState.of(bio).transfer(Mode.PUTS, bio, text, length);
     }
 
     @Upcall

@@ -1,5 +1,7 @@
 package org.libcrypto4j.bio;
 
+import static org.libcrypto4j.bindings.bio_h.BIO_set_next;
+
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 
@@ -27,6 +29,9 @@ final class StagedWriter {
         if (!drainTo(next)) {
             return 0;
         }
+        if (next.link.takesEveryWrite()) {
+            return writeStraightTo(next, source);
+        }
         int count = filter.write(source);
         drainTo(next);
         return count;
@@ -44,6 +49,18 @@ final class StagedWriter {
 
     void discard() {
         filter.link.discard();
+    }
+
+    // Staging would cost a tenth of the encoding.
+    private int writeStraightTo(Bio next, MemorySegment source) throws IOException {
+        return next.link.run((_, sink) -> {
+            BIO_set_next(filter.link.pointer(), sink);
+            try {
+                return filter.write(source);
+            } finally {
+                BIO_set_next(filter.link.pointer(), output.link.pointer());
+            }
+        });
     }
 
     private boolean drainTo(Bio next) throws IOException {

@@ -20,7 +20,6 @@ import org.libcrypto4j.NativeHandle;
  * the last of them has let go. So a close from another thread or from a callback never frees it under C.
  */
 public final class Resource {
-    private static final Cleaner CLEANER = Cleaner.create();
     private static final int CLOSED = Integer.MIN_VALUE;
 
     private static @Nullable Function<NativeHandle, Resource> finder;
@@ -47,7 +46,7 @@ public final class Resource {
         // Without the caller's scope, which may end first.
         this.pointer = MemorySegment.ofAddress(pointer.address());
         this.free = free;
-        cleanable = CLEANER.register(owner, new Abandonment());
+        cleanable = Cleaners.forThisThread().register(owner, new Abandonment());
     }
 
     /** Lets {@link NativeHandle} share its resource with the other packages, and not with users. */

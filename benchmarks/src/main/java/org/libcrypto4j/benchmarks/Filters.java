@@ -46,16 +46,19 @@ public class Filters {
         return Data.require(writer.write(array), Data.BLOCK);
     }
 
+    // The base64 reader may give what it had left over first, and the rest in a second read.
     @Benchmark
     public int readSegment() throws IOException {
         rewind();
-        return Data.require(reader.read(segment), Data.BLOCK);
+        int count = reader.read(segment);
+        return count + Data.require(reader.read(segment.asSlice(count)), Data.BLOCK - count);
     }
 
     @Benchmark
     public int readArray() throws IOException {
         rewind();
-        return Data.require(reader.read(array), Data.BLOCK);
+        int count = reader.read(array);
+        return count + Data.require(reader.read(array, count, Data.BLOCK - count), Data.BLOCK - count);
     }
 
     private void rewind() throws IOException {

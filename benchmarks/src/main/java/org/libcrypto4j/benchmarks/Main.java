@@ -19,12 +19,14 @@ final class Main {
     static void main(String[] arguments) throws Exception {
         Locale.setDefault(Locale.ROOT);
         int rounds = 3;
+        boolean peers = true;
         Path chart = null;
         Pattern chosen = Pattern.compile("");
         for (Iterator<String> words = List.of(arguments).iterator(); words.hasNext(); ) {
             String word = words.next();
             switch (word) {
                 case "--rounds" -> rounds = Integer.parseInt(words.next());
+                case "--no-peers" -> peers = false;
                 case "--chart" -> chart = Path.of(words.next());
                 default -> chosen = Pattern.compile(word);
             }
@@ -39,7 +41,7 @@ final class Main {
         List<Report> reports = new ArrayList<>();
         for (Row row : Rows.all()) {
             if (chosen.matcher(row.work()).find()) {
-                reports.add(measure(row, rounds));
+                reports.add(measure(peers ? row : row.withoutPeers(), rounds));
                 System.out.println(reports.getLast().tableRow());
             }
         }

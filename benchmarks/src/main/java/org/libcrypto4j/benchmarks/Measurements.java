@@ -40,8 +40,8 @@ final class Measurements {
         }
 
         /** For work with much Java code to compile. */
-        Jmh slowToWarm() {
-            return new Jmh(type, method, parameters, threads, 40, showsAllocation);
+        Jmh warmedFor(int seconds) {
+            return new Jmh(type, method, parameters, threads, 4 * seconds, showsAllocation);
         }
 
         Jmh showingAllocation() {
@@ -55,6 +55,8 @@ final class Measurements {
                     .mode(Mode.Throughput)
                     .timeUnit(TimeUnit.NANOSECONDS)
                     .forks(1)
+                    // Or a short run would measure the page faults of a growing heap.
+                    .jvmArgsAppend("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch")
                     .threads(threads)
                     .warmupIterations(warmups)
                     .warmupTime(ITERATION)

@@ -57,7 +57,10 @@ public class PeerTls {
         System.setProperty("jdk.tls.server.newSessionTicketCount", "0");
         KeyManagerFactory keys = KeyManagerFactory.getInstance("SunX509");
         keys.init(keyStore(identity), new char[0]);
-        TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
+        Provider provider = peer.equals("Conscrypt")
+                ? Conscrypt.newProviderBuilder().provideTrustManager(true).build()
+                : Security.getProvider("SunJSSE");
+        TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX", provider);
         trust.init(keyStore(root));
         if (peer.equals("Netty")) {
             SslContext ofClient = netty(SslContextBuilder.forClient().trustManager(trust));
@@ -65,7 +68,6 @@ public class PeerTls {
             clients = number -> ofClient.newEngine(ByteBufAllocator.DEFAULT, "localhost", number);
             servers = () -> ofServer.newEngine(ByteBufAllocator.DEFAULT);
         } else {
-            Provider provider = peer.equals("JDK") ? Security.getProvider("SunJSSE") : Conscrypt.newProvider();
             SSLContext context = SSLContext.getInstance("TLSv1.3", provider);
             context.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
             context.getClientSessionContext().setSessionCacheSize(1);

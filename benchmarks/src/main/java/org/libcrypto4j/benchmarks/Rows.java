@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.libcrypto4j.OpenSsl;
 
 /** What is measured, against what, and the target for each. */
@@ -21,6 +22,12 @@ final class Rows {
     record Row(String work, List<Contender> contenders) {
         Row(String work, Contender... contenders) {
             this(work, List.of(contenders));
+        }
+
+        Row withoutPeers() {
+            Stream<Contender> ours = contenders.stream().filter(Contender::isOurs);
+            return new Row(
+                    work, Stream.concat(Stream.of(contenders.getFirst()), ours).toList());
         }
     }
 
@@ -111,10 +118,10 @@ final class Rows {
                 new Contender(
                         OURS,
                         OpenSsl.isAtLeast(3, 1) ? 1 : 0.2,
-                        jmh(Keys.class, "ours", "file", file).slowToWarm()),
+                        jmh(Keys.class, "ours", "file", file).warmedFor(4)),
                 other(
                         "Bouncy Castle",
-                        jmh(Keys.class, "bouncyCastle", "file", file).slowToWarm()));
+                        jmh(Keys.class, "bouncyCastle", "file", file).warmedFor(4)));
     }
 
     private static List<Row> tls() throws IOException, InterruptedException {
@@ -138,18 +145,25 @@ final class Rows {
 
         List<Row> rows = new ArrayList<>();
         for (String work : List.of("record", "handshake")) {
+            int warmup = work.equals("record") ? 3 : 20;
             List<Contender> contenders = new ArrayList<>(List.of(
                     other("C", c(work, identity, root)),
                     new Contender(
                             OURS,
                             1 / 0.9,
                             jmh(Tls.class, work, "identity", identity, "root", root)
-                                    .slowToWarm())));
+                                    .warmedFor(warmup))));
+            if (work.equals("record")) {
+                contenders.add(other(
+                        OURS + " from byte[]",
+                        jmh(Tls.class, "recordArray", "identity", identity, "root", root)
+                                .warmedFor(warmup)));
+            }
             for (String peer : List.of("JDK", "Conscrypt", "Netty")) {
                 contenders.add(other(
                         peer,
                         jmh(PeerTls.class, work, "peer", peer, "identity", identity, "root", root)
-                                .slowToWarm()));
+                                .warmedFor(warmup)));
             }
             rows.add(new Row(work.equals("record") ? "TLS 1.3, 16 KiB record" : "TLS 1.3, full handshake", contenders));
         }

@@ -1,6 +1,9 @@
 package org.libcrypto4j.benchmarks;
 
 import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
 import java.nio.file.Path;
 import org.libcrypto4j.bio.PairBio;
 import org.libcrypto4j.pki.Bundle;
@@ -25,6 +28,7 @@ public class Tls {
     public String root = "";
 
     private final byte[] array = Data.random(Data.RECORD);
+    private final MemorySegment segment = Arena.global().allocateFrom(ValueLayout.JAVA_BYTE, array);
     private TlsContext clientContext;
     private TlsContext serverContext;
     private Ends ends;
@@ -42,6 +46,12 @@ public class Tls {
 
     @Benchmark
     public int record() throws IOException {
+        ends.client.write(segment);
+        return Data.require(ends.server.read(segment), Data.RECORD);
+    }
+
+    @Benchmark
+    public int recordArray() throws IOException {
         ends.client.write(array);
         return Data.require(ends.server.read(array), Data.RECORD);
     }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 final class Chain {
     static final int IDLE = Integer.MAX_VALUE;
 
-    final ReentrantLock lock = new ReentrantLock();
+    final ChainLock lock = new ChainLock();
 
     /** Held across a write's waits, since TLS must finish one write before it is given another. */
     final ReentrantLock writeTurn = new ReentrantLock();

@@ -2,7 +2,6 @@ package org.libcrypto4j.internal.bio;
 
 import java.io.IOException;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.WouldBlockException;
 import org.libcrypto4j.internal.StackRoom;
@@ -42,7 +41,7 @@ public final class Closing {
                 member.resource.endLoan();
             }
             chain.closed = true;
-            if (chain.lock.getHoldCount() > 1) {
+            if (chain.lock.isReentered()) {
                 chain.closeDeferred = true;
                 chain.lastFailure = null;
             } else {
@@ -69,7 +68,7 @@ public final class Closing {
 
     private static Chain lockOrAbort(Link link) throws IOException {
         Chain chain = link.chain;
-        if (chain.lock.tryLock() || tryLockPatiently(chain)) {
+        if (chain.lock.tryLock() || chain.lock.tryLock(Deadline.after(PATIENCE))) {
             if (link.isIn(chain)) {
                 return chain;
             }
@@ -78,15 +77,6 @@ public final class Closing {
             abort(link.tail, chain);
         }
         return link.lock();
-    }
-
-    private static boolean tryLockPatiently(Chain chain) {
-        try {
-            return chain.lock.tryLock(PATIENCE.toNanos(), TimeUnit.NANOSECONDS);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            return false;
-        }
     }
 
     private static void abort(Link tail, Chain chain) throws IOException {

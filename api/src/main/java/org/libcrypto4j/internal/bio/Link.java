@@ -234,6 +234,11 @@ public final class Link {
         }
     }
 
+    /** Whether this is a sink in memory, where a write is never short and never would block. */
+    public boolean takesEveryWrite() {
+        return inMemory && next == null && kind().writable() && !needsDriving;
+    }
+
     /** Whether a wait for this chain can be given a deadline. */
     public boolean canWait() {
         return tail.kind().transport() != null;
@@ -337,7 +342,6 @@ public final class Link {
     }
 
     /** Locks the chain that this link is in, which a push or pop may change while we wait. */
-    @SuppressWarnings("LockNotBeforeTry") // The caller unlocks.
     Chain lock() {
         StackRoom.requireForLocking();
         while (true) {

@@ -129,7 +129,7 @@ public final class Linking {
     }
 
     private static void requireIdle(Link link) {
-        if (link.chain.lock.getHoldCount() > 1 || link.chain.waiters.get() > 0) {
+        if (link.chain.lock.isReentered() || link.chain.waiters.get() > 0) {
             throw new IllegalStateException("Cannot change a chain while it is in use");
         }
     }

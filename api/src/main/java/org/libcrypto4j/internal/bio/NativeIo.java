@@ -1,5 +1,8 @@
 package org.libcrypto4j.internal.bio;
 
+import static org.libcrypto4j.bindings.bio_h.C_INT;
+import static org.libcrypto4j.bindings.bio_h.C_POINTER;
+
 import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
@@ -16,22 +19,23 @@ final class NativeIo {
 
     /** Straight from and to the Java heap. Only for {@link Link#inMemory} chains: an upcall would end the JVM. */
     static final class Critical {
-        private static final MethodHandle TRANSFER = Linker.nativeLinker()
-                .downcallHandle(
-                        FunctionDescriptor.of(bio_h.C_INT, bio_h.C_POINTER, bio_h.C_POINTER, bio_h.C_INT),
-                        Linker.Option.critical(true));
-        private static final MemorySegment READ = Libraries.crypto().findOrThrow("BIO_read");
-        private static final MemorySegment WRITE = Libraries.crypto().findOrThrow("BIO_write");
+        private static final FunctionDescriptor TRANSFER = FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER, C_INT);
+        private static final MethodHandle READ = link("BIO_read");
+        private static final MethodHandle WRITE = link("BIO_write");
 
         private Critical() {}
 
         static int transfer(boolean writing, MemorySegment bio, MemorySegment data, int length) {
             try {
-                MemorySegment function = writing ? WRITE : READ;
-                return (int) TRANSFER.invokeExact(function, bio, data, length);
+                return writing ? (int) WRITE.invokeExact(bio, data, length) : (int) READ.invokeExact(bio, data, length);
             } catch (Throwable t) {
                 throw Upcalls.rethrow(t);
             }
+        }
+
+        private static MethodHandle link(String name) {
+            return Linker.nativeLinker()
+                    .downcallHandle(Libraries.crypto().findOrThrow(name), TRANSFER, Linker.Option.critical(true));
         }
     }
 

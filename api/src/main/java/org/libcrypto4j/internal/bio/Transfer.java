@@ -22,13 +22,13 @@ public final class Transfer {
     /** The most that one native call moves. It bounds the scratch buffer, and how long a critical call stalls a GC. */
     public static final int CHUNK = 256 * 1024;
 
-    enum Mode {
+    public enum Mode {
         READ,
         GETS,
         WRITE,
         PUTS;
 
-        boolean writes() {
+        public boolean writes() {
             return this == WRITE || this == PUTS;
         }
 
