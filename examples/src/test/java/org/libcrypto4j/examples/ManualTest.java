@@ -29,7 +29,16 @@ class ManualTest {
     private static final String IMPORTS = Stream.concat(
                     Stream.of("", ".bio", ".ui", ".enc", ".pki", ".tls", ".cmp", ".testcontainers", ".bindings")
                             .map("org.libcrypto4j"::concat),
-                    Stream.of("io", "net", "nio", "nio.file", "nio.charset", "nio.channels", "time", "util", "lang.foreign")
+                    Stream.of(
+                                    "io",
+                                    "net",
+                                    "nio",
+                                    "nio.file",
+                                    "nio.charset",
+                                    "nio.channels",
+                                    "time",
+                                    "util",
+                                    "lang.foreign")
                             .map("java."::concat))
             .map("import %s.*;"::formatted)
             .collect(Collectors.joining());
@@ -51,8 +60,12 @@ class ManualTest {
         for (Path page : pages()) {
             String text = Files.readString(page);
             for (MatchResult block : BLOCK.matcher(text).results().toList()) {
-                long line = text.substring(0, block.end(0) - block.group().length()).lines().count() + 1;
-                tests.add(dynamicTest(page.getFileName() + ":" + line, () -> check(block.group(2), block.group(1) == null)));
+                long line = text.substring(0, block.end(0) - block.group().length())
+                                .lines()
+                                .count()
+                        + 1;
+                tests.add(dynamicTest(
+                        page.getFileName() + ":" + line, () -> check(block.group(2), block.group(1) == null)));
             }
         }
         assertThat(tests).hasSizeGreaterThan(10);
@@ -65,7 +78,8 @@ class ManualTest {
         for (Path page : pages()) {
             LINK.matcher(Files.readString(page))
                     .results()
-                    .forEach(link -> assertThat(page.resolveSibling(link.group(1))).exists());
+                    .forEach(link ->
+                            assertThat(page.resolveSibling(link.group(1))).exists());
             if (page.startsWith("../docs")) {
                 assertThat(readme).contains("(docs/" + page.getFileName() + ")");
             }
