@@ -53,7 +53,6 @@ public class PeerTls {
 
     @Setup
     public void open() throws IOException, GeneralSecurityException {
-        System.setProperty("jdk.tls.namedGroups", "x25519,secp256r1");
         System.setProperty("jdk.tls.server.newSessionTicketCount", "0");
         KeyManagerFactory keys = KeyManagerFactory.getInstance("SunX509");
         keys.init(keyStore(identity), new char[0]);
@@ -105,8 +104,16 @@ public class PeerTls {
         SSLEngine near = clients.apply(port);
         SSLEngine far = servers.get();
         connect(near, far);
-        ReferenceCountUtil.release(near);
-        ReferenceCountUtil.release(far);
+        close(near);
+        close(far);
+    }
+
+    private static void close(SSLEngine engine) throws SSLException {
+        if (Conscrypt.isConscrypt(engine)) {
+            engine.closeOutbound();
+            engine.closeInbound();
+        }
+        ReferenceCountUtil.release(engine);
     }
 
     private void connect(SSLEngine near, SSLEngine far) throws SSLException {
