@@ -163,8 +163,8 @@ public class Bio implements Handle {
         Bio copy = copy();
         try {
             return next.isEmpty() ? copy : copy.push(next.get().duplicate());
-        } catch (IOException | RuntimeException e) {
-            copy.close();
+        } catch (Throwable e) {
+            copy.link.discard();
             throw e;
         }
     }

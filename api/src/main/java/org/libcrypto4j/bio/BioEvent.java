@@ -25,7 +25,7 @@ public record BioEvent(
         GETS,
         /** {@code BIO_puts}. */
         PUTS,
-        /** {@code BIO_ctrl}, except for {@link Bio#seek} and {@link Bio#tell}, whose results a callback would cut. */
+        /** {@code BIO_ctrl}, except within {@link Bio#seek}, {@link Bio#tell}, {@link Bio#push} and {@link Bio#pop}. */
         CTRL,
         /** {@code BIO_free}, reported only before. */
         FREE

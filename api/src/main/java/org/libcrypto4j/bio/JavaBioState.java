@@ -248,6 +248,11 @@ final class JavaBioState extends BioKind {
         return own != null && own.isEntered() ? own : null;
     }
 
+    @Override
+    public String toString() {
+        return "the BIO of " + handler.getClass().getName();
+    }
+
     void clearRetry(MemorySegment bio) {
         if (retryFlagged) {
             retryFlagged = false;

@@ -77,7 +77,7 @@ final class NativeMethods {
                 MemorySegment probe = call.require(BIO_new(method), "create a BIO method");
                 nameAddress = BIO_method_name(probe).address();
                 BIO_free(probe);
-            } catch (RuntimeException e) {
+            } catch (Throwable e) {
                 BIO_meth_free(method);
                 throw e;
             }

@@ -56,7 +56,7 @@ public final class PairBio extends Bio {
             CheckedKinds.install(end.link, new PairEnd(pair, 0));
             CheckedKinds.install(end.peer.link, new PairEnd(pair, 1));
             return end;
-        } catch (RuntimeException e) {
+        } catch (Throwable e) {
             end.link.discard();
             end.peer.link.discard();
             throw e;

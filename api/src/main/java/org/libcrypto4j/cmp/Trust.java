@@ -26,7 +26,7 @@ final class Trust {
     Trust(Map<Role, List<Certificate>> given) {
         try {
             given.forEach((role, list) -> certificates.put(role, Certificates.share(list)));
-        } catch (RuntimeException e) {
+        } catch (Throwable e) {
             close();
             throw e;
         }

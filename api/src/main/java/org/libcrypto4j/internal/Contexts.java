@@ -58,7 +58,7 @@ public final class Contexts {
             try {
                 configure(call, context, settings, loaded);
                 return context;
-            } catch (OpenSslException | RuntimeException e) {
+            } catch (Throwable e) {
                 loaded.forEach(crypto_h::OSSL_PROVIDER_unload);
                 OSSL_LIB_CTX_free(context);
                 throw e;

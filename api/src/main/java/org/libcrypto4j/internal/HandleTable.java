@@ -2,6 +2,8 @@ package org.libcrypto4j.internal;
 
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,6 +52,15 @@ public final class HandleTable {
 
     public static int size() {
         return Arrays.stream(STRIPES).mapToInt(Stripe::size).sum();
+    }
+
+    /** What the table holds, for the report of a leak. */
+    public static List<String> contents() {
+        return Arrays.stream(STRIPES)
+                .flatMap(stripe -> Arrays.stream(stripe.entries))
+                .filter(Objects::nonNull)
+                .map(entry -> Objects.requireNonNull(entry).value.toString())
+                .toList();
     }
 
     private static Stripe stripe(long number) {

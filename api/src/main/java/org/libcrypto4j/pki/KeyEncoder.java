@@ -124,6 +124,15 @@ public final class KeyEncoder {
      * @throws IllegalStateException if encryption was asked for, and this form cannot be encrypted
      */
     public byte[] encode(Key key) throws IOException {
+        // On a copy: were the selection changed after its check, OpenSSL would ask for a passphrase on the terminal.
+        KeyEncoder settled = new KeyEncoder(outputType);
+        settled.selection = selection;
+        settled.traditional = traditional;
+        settled.encryption = encryption;
+        return settled.encodeAsSet(key);
+    }
+
+    private byte[] encodeAsSet(Key key) throws IOException {
         if (encryption == null) {
             return encodePlain(key);
         }

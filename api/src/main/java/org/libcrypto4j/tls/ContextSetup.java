@@ -120,7 +120,7 @@ final class ContextSetup {
             try {
                 configure(call, context);
                 return handle;
-            } catch (IOException | RuntimeException e) {
+            } catch (Throwable e) {
                 handle.close();
                 throw e;
             }

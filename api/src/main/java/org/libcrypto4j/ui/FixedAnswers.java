@@ -16,7 +16,7 @@ final class FixedAnswers implements UiHandler {
                 this.answers.add(CStrings.encodeSecret(answer));
                 Answers.requireNoNul(this.answers.getLast());
             }
-        } catch (RuntimeException e) {
+        } catch (Throwable e) {
             wipe();
             throw e;
         }

@@ -199,4 +199,32 @@ class ChainTest {
             assertThat(text(memory.toByteArray())).isEqualTo("b");
         }
     }
+
+    @Test
+    void aFailingListenerCannotLoseTheRestOfAPoppedChain() throws IOException {
+        try (Bio filter = BufferBio.create();
+                Bio rest = NullBio.create()) {
+            filter.setListener(_ -> {
+                throw new IOException();
+            });
+            assertThat(filter.push(rest).pop()).containsSame(rest);
+            filter.setListener(null);
+        }
+    }
+
+    @Test
+    void aPopThatFailsLeavesTheChainAsItWas() throws IOException {
+        IOException thrown = new IOException();
+        Bio filter = JavaBio.of(new BioFilter() {
+            @Override
+            public long writePending() throws IOException {
+                throw thrown;
+            }
+        });
+        try (Bio chain = filter.push(NullBio.create())) {
+            chain.puts("a");
+            assertThatThrownBy(filter::pop).isSameAs(thrown);
+            assertThat(filter.next()).isPresent();
+        }
+    }
 }

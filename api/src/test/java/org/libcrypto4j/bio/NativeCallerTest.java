@@ -22,6 +22,7 @@ import java.lang.foreign.SymbolLookup;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.logging.Logger;
 import org.junit.jupiter.api.AutoClose;
@@ -188,5 +189,28 @@ class NativeCallerTest {
         }
         assertThat(states).containsExactly(7);
         assertThatIllegalStateException().isThrownBy(() -> given.get().on(8, 1));
+    }
+
+    @Test
+    void aDuplicationThatAnErrorEndsFreesWhatItHadCopied() throws IOException {
+        Error thrown = new AssertionError();
+        AtomicBoolean fails = new AtomicBoolean();
+        List<BioFilter> closed = new ArrayList<>();
+        try (BioMethod sinks = BioMethod.sourceSink("sink", () -> {
+                    if (fails.getAndSet(true)) {
+                        throw thrown;
+                    }
+                    return new Dribble();
+                });
+                BioMethod filters = BioMethod.filter("filter", () -> new BioFilter() {
+                    @Override
+                    public void close() {
+                        closed.add(this);
+                    }
+                });
+                Bio chain = filters.create().push(sinks.create())) {
+            assertThatThrownBy(chain::duplicate).isSameAs(thrown);
+            assertThat(closed).hasSize(1);
+        }
     }
 }

@@ -18,6 +18,7 @@ import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bio.MemoryBio;
 import org.libcrypto4j.ui.UiMethod;
+import org.libcrypto4j.ui.UiString;
 
 /** Keys in each form that the {@code openssl} command writes, in both directions. */
 class KeyFormsTest {
@@ -193,6 +194,22 @@ class KeyFormsTest {
             assertThatThrownBy(() ->
                             KeyEncoder.pem().selection(Selection.PRIVATE_KEY).encode(half))
                     .hasMessageContaining("does not have that part");
+        }
+    }
+
+    @Test
+    void aSettingChangedDuringAnEncodingDoesNotReachIt() throws IOException {
+        KeyEncoder encoder = KeyEncoder.pem().traditional();
+        try (Key key = Key.generate("RSA", 1024);
+                UiMethod meddler = UiMethod.of("meddler", string -> {
+                    encoder.selection(Selection.PUBLIC_KEY);
+                    if (string instanceof UiString.Prompt prompt) {
+                        prompt.answer("secret".toCharArray());
+                    }
+                })) {
+            assertThat(encoder.encrypt("AES-128-CBC", meddler).encode(key))
+                    .asString()
+                    .contains("BEGIN RSA PRIVATE KEY", "ENCRYPTED");
         }
     }
 }

@@ -61,7 +61,7 @@ class MisuseTest {
                             .ifPresent(leak -> Misuse.FAULTS.add("leaked " + leak));
                 }
                 if (HandleTable.size() > handles) {
-                    Misuse.FAULTS.add("a handle outlived its object");
+                    Misuse.FAULTS.add("a handle outlived its object: " + HandleTable.contents());
                 }
                 if (!Misuse.FAULTS.isEmpty()) {
                     System.out.println("seed " + seed + ": " + Misuse.FAULTS);
@@ -94,6 +94,8 @@ class MisuseTest {
                 others.add(builder.name("seed " + seed).start(steps));
             }
             steps.run();
+            // The JVM can interrupt a thread that it catches in a shared arena while closing it.
+            Thread.interrupted();
             for (Thread other : others) {
                 other.join();
             }

@@ -1,8 +1,5 @@
 package org.libcrypto4j.benchmarks;
 
-import org.openjdk.jmh.annotations.Level;
-import org.openjdk.jmh.annotations.TearDown;
-
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
@@ -27,10 +24,12 @@ import javax.net.ssl.TrustManagerFactory;
 import org.conscrypt.Conscrypt;
 import org.libcrypto4j.pki.Bundle;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
 
 /** The work of {@link Tls} through each peer's {@link SSLEngine}, with the buffers that suit it. */
 @State(Scope.Thread)

@@ -90,14 +90,8 @@ public final class Control {
     }
 
     private static long position(Link link, Call call, int command, long argument, String verb) throws IOException {
-        long result;
         // OpenSSL passes a result through a BIO's callback as an int.
-        Tap.suspendAll(link, true);
-        try {
-            result = send(link, command, argument);
-        } finally {
-            Tap.suspendAll(link, false);
-        }
+        long result = Tap.unheard(link, () -> send(link, command, argument));
         if (result < 0) {
             throw link.usesErrno
                     ? Failures.of(link, verb, call.drainErrors())

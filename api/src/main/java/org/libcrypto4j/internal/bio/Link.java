@@ -371,9 +371,11 @@ public final class Link {
     }
 
     void exit(Chain entered) {
-        entered.openBelow = outerOpenBelow;
+        boolean outermost = !entered.lock.isReentered();
+        // After a pop, another thread may have entered this link in its new chain and overwritten the field.
+        entered.openBelow = outermost ? Chain.IDLE : outerOpenBelow;
         try {
-            if (entered.closeDeferred && outerOpenBelow == Chain.IDLE) {
+            if (entered.closeDeferred && outermost) {
                 Closing.completeDeferred(this, entered);
             }
         } catch (IOException e) {

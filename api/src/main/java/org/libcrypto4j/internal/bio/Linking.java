@@ -40,7 +40,7 @@ public final class Linking {
                 for (Link member = below; member != null; member = member.next) {
                     member.chain = chain;
                 }
-                BIO_push(tail.pointer, below.pointer);
+                Tap.unheard(tail, () -> BIO_push(tail.pointer, below.pointer));
             } finally {
                 other.lock.unlock();
             }
@@ -50,7 +50,7 @@ public final class Linking {
 
     /** Takes {@code link} out of its chain, and returns the member that was beneath it. */
     public static @Nullable Link pop(Link link) {
-        return Linking.<@Nullable Link>unchecked(link, (_, bio) -> {
+        return Linking.<@Nullable Link>unchecked(link, (call, bio) -> {
             requireIdle(link);
             Link above = link.previous;
             Link below = link.next;
@@ -67,12 +67,15 @@ public final class Linking {
             link.stranded |= below != null
                     && Flush.hasUnflushedOutput(link)
                     && link.kind().holdsOutput(link);
+            // What a handler threw when it was asked must come out now, while nothing has changed.
+            call.drainErrors();
             link.wasRead = link.isBeingRead();
-            BIO_pop(bio);
             if (link.chain.closed) {
                 // A callback closed the chain, which frees this member with the rest.
                 return below;
             }
+            // A listener that threw now would take the result with it, and leave the rest with no owner.
+            Tap.unheard(link, () -> BIO_pop(bio));
             detach(link);
             if (above != null) {
                 detach(above);

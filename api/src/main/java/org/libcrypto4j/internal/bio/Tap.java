@@ -19,6 +19,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandles;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bindings.BIO_callback_fn_ex;
 import org.libcrypto4j.bindings.BIO_info_cb;
@@ -102,7 +103,17 @@ public final class Tap {
         };
     }
 
-    static void suspendAll(Link link, boolean suspend) {
+    /** Makes a native call that no tap from {@code link} down hears of. */
+    static <T> T unheard(Link link, Supplier<T> call) {
+        suspendAll(link, true);
+        try {
+            return call.get();
+        } finally {
+            suspendAll(link, false);
+        }
+    }
+
+    private static void suspendAll(Link link, boolean suspend) {
         for (Link member = link; member != null; member = member.next) {
             if (member.remains.tap != null) {
                 BIO_set_callback_ex(member.pointer, suspend ? MemorySegment.NULL : Stubs.CALLBACK);
