@@ -78,7 +78,7 @@ final class Measurements {
 
     /** The parameters are names and values in turn. */
     static Jmh jmh(Class<?> type, String method, String... parameters) {
-        return new Jmh(type, method, List.of(parameters), 1, 6, false);
+        return new Jmh(type, method, List.of(parameters), 1, 4, false);
     }
 
     static Measurement c(String... arguments) {

@@ -145,7 +145,7 @@ final class Rows {
 
         List<Row> rows = new ArrayList<>();
         for (String work : List.of("record", "handshake")) {
-            int warmup = work.equals("record") ? 3 : 15;
+            int warmup = work.equals("record") ? 3 : 12;
             List<Contender> contenders = new ArrayList<>(List.of(
                     other("C", c(work, identity, root)),
                     new Contender(
