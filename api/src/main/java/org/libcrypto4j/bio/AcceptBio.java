@@ -95,7 +95,7 @@ public final class AcceptBio extends DescriptorBio {
 
     private long tryAccept(List<SocketBio> accepted) throws IOException {
         MemorySegment listener = link.pointer();
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             // If a listener throws, the new socket is still beneath us.
             call.defer(() -> BIO_free(takeSocket(listener)));
             boolean succeeded = Control.send(link, BIO_C_DO_STATE_MACHINE(), 0) > 0;
@@ -113,7 +113,7 @@ public final class AcceptBio extends DescriptorBio {
             socket.settingsChanged();
             accepted.add(new SocketBio(bio, socket));
             return 1;
-        }
+        });
     }
 
     private static MemorySegment takeSocket(MemorySegment listener) {

@@ -88,9 +88,7 @@ public final class BioMethod extends NativeHandle {
      * @throws IOException if the factory or OpenSSL fails
      */
     public JavaBio create() throws IOException {
-        try (Call call = Call.begin()) {
-            return new JavaBio(call.check(BIO_new(call.use(this)), "create a BIO of " + name), this);
-        }
+        return Call.get(call -> new JavaBio(call.check(BIO_new(call.use(this)), "create a BIO of " + name), this));
     }
 
     /** {@return {@code BIO_method_name} of its BIOs} */

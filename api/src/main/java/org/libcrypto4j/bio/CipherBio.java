@@ -132,7 +132,7 @@ public final class CipherBio extends Bio {
 
     private static CipherBio create(String algorithm, byte[] key, byte[] iv, LibraryContext context, boolean encrypt)
             throws IOException {
-        try (Call fetch = Call.begin()) {
+        return Call.get(fetch -> {
             MemorySegment cipher = Algorithms.cipher(fetch, context, algorithm);
             requireStreamable(algorithm, cipher);
             int keyLength = EVP_CIPHER_get_key_length(cipher);
@@ -153,7 +153,7 @@ public final class CipherBio extends Bio {
                 return call.check(EVP_CipherInit_ex(state, NULL, NULL, call.secret(key), call.bytes(iv), -1), action);
             });
             return filter;
-        }
+        });
     }
 
     private static void requireStreamable(String algorithm, MemorySegment cipher) {

@@ -151,7 +151,7 @@ public final class ConnectBio extends SocketBio {
         }
 
         private void advance(Link link) {
-            try (Call call = Call.begin()) {
+            Call.run(call -> {
                 Control.send(link, BIO_C_SET_NBIO(), 1);
                 connected = Control.send(link, BIO_C_DO_STATE_MACHINE(), 0) > 0;
                 inProgress = !connected && Retries.of(bio) != RetryReason.NONE;
@@ -164,7 +164,7 @@ public final class ConnectBio extends SocketBio {
                     failure = call.drainErrors();
                 }
                 settingsChanged();
-            }
+            });
         }
     }
 }

@@ -105,7 +105,7 @@ public final class DatagramBio extends DescriptorBio {
     }
 
     private static DatagramBio open(InetSocketAddress address) throws IOException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             int fd = BIO_socket(Addresses.family(address), Libc.SOCK_DGRAM, 0, 0);
             if (fd < 0) {
                 throw call.failure("create a UDP socket");
@@ -117,7 +117,7 @@ public final class DatagramBio extends DescriptorBio {
                 throw failure;
             }
             return new DatagramBio(new Datagrams(bio, fd));
-        }
+        });
     }
 
     private static final class Datagrams extends SocketDescriptor {

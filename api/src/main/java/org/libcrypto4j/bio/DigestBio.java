@@ -59,13 +59,13 @@ public final class DigestBio extends Bio {
      * @throws IOException if the context has no such digest
      */
     public static DigestBio of(String algorithm, LibraryContext context) throws IOException {
-        try (Call fetch = Call.begin()) {
+        return Call.get(fetch -> {
             MemorySegment digest = Algorithms.digest(fetch, context, algorithm);
             DigestBio filter = new DigestBio(algorithm, context, digest);
             filter.link.configure(
                     (call, bio) -> call.check(BIO_ctrl(bio, BIO_C_SET_MD(), 0, digest), "start " + algorithm));
             return filter;
-        }
+        });
     }
 
     /**

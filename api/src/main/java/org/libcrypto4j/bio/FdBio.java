@@ -29,9 +29,7 @@ public final class FdBio extends DescriptorBio {
      */
     public static FdBio of(int fd, boolean close) {
         Plain descriptor = new Plain(Descriptor.requireOpen(fd));
-        try (Call call = Call.begin()) {
-            return new FdBio(call.require(BIO_new_fd(fd, close ? 1 : 0), "create a BIO"), descriptor);
-        }
+        return Call.get(call -> new FdBio(call.require(BIO_new_fd(fd, close ? 1 : 0), "create a BIO"), descriptor));
     }
 
     /** Polls before each transfer. Switching {@code O_NONBLOCK}, as for a socket, would upset a shared terminal. */

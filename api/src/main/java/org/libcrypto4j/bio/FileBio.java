@@ -66,12 +66,12 @@ public final class FileBio extends Bio {
     }
 
     private static FileBio open(Path path, String mode, boolean writable) throws IOException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment file = call.pointerCell();
             MemorySegment bio = call.check(BIO_new_file(call.path(path), call.string(mode)), "open " + path);
             BIO_ctrl(bio, BIO_C_GET_FILE_PTR(), 0, file);
             return new FileBio(bio, file.get(ADDRESS, 0), writable);
-        }
+        });
     }
 
     // Its BIO_gets is not used: it counts by strlen, and so loses what follows a NUL.

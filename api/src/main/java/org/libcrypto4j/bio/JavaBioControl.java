@@ -63,9 +63,7 @@ final class JavaBioControl {
                         if (state.destroyed) {
                             throw new IllegalStateException("The BIO of this info listener is closed");
                         }
-                        try (Call _ = Call.begin()) {
-                            BIO_info_cb.invoke(function, bio, newState, result);
-                        }
+                        Call.run(_ -> BIO_info_cb.invoke(function, bio, newState, result));
                     }
                 };
         if (state.withNext(bio, () -> state.handler.setInfoListener(listener) ? 1 : 0) > 0) {

@@ -62,7 +62,7 @@ public final class MemoryBio extends Bio {
      * @return the BIO
      */
     public static MemoryBio of(byte[] bytes) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment copy = call.require(
                     CRYPTO_malloc(Math.max(1, bytes.length), MemorySegment.NULL, 0), "copy the bytes for a BIO");
             MemorySegment bio = BIO_new_mem_buf(copy, bytes.length);
@@ -72,7 +72,7 @@ public final class MemoryBio extends Bio {
             call.require(bio, "create a memory BIO");
             MemorySegment.copy(bytes, 0, copy, JAVA_BYTE, 0, bytes.length);
             return new MemoryBio(bio, READ_ONLY, false);
-        }
+        });
     }
 
     /**

@@ -73,10 +73,12 @@ final class NativeMethods {
 
         MemorySegment open(String name, int type) {
             MemorySegment method = newMethod(name, type);
-            try (Call call = Call.begin()) {
-                MemorySegment probe = call.require(BIO_new(method), "create a BIO method");
-                nameAddress = BIO_method_name(probe).address();
-                BIO_free(probe);
+            try {
+                Call.run(call -> {
+                    MemorySegment probe = call.require(BIO_new(method), "create a BIO method");
+                    nameAddress = BIO_method_name(probe).address();
+                    BIO_free(probe);
+                });
             } catch (Throwable e) {
                 BIO_meth_free(method);
                 throw e;
@@ -106,7 +108,7 @@ final class NativeMethods {
 
     /** A method without {@code create}: whoever makes a BIO of it attaches the handler. */
     static MemorySegment newMethod(String name, int type) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment method =
                     call.require(BIO_meth_new(type, call.string(Objects.requireNonNull(name))), "create a BIO method");
             BIO_meth_set_read(method, READ);
@@ -117,15 +119,15 @@ final class NativeMethods {
             BIO_meth_set_callback_ctrl(method, CALLBACK_CTRL);
             BIO_meth_set_destroy(method, DESTROY);
             return method;
-        }
+        });
     }
 
     // When other code has used them all up, 3.0 answers with a flag bit and later versions with -1.
     private static int newIndex() {
-        try (Call _ = Call.begin()) {
+        return Call.get(_ -> {
             int index = BIO_get_new_index();
             return index < 0 || index > LAST_INDEX ? LAST_INDEX : index;
-        }
+        });
     }
 
     private static MemorySegment stub(String method, FunctionDescriptor descriptor, Object onFailure) {

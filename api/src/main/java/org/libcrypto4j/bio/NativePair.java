@@ -26,12 +26,12 @@ final class NativePair {
         if (writeSize <= 0 || peerWriteSize <= 0) {
             throw new IllegalArgumentException("Buffer sizes must be positive: " + writeSize + ", " + peerWriteSize);
         }
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment first = call.pointerCell();
             MemorySegment second = call.pointerCell();
             call.require(constructor.create(first, writeSize, second, peerWriteSize), "create a BIO pair");
             return new NativePair(first.get(ADDRESS, 0), second.get(ADDRESS, 0));
-        }
+        });
     }
 
     /** The BIO of side 0 or 1. */

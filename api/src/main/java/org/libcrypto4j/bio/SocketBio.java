@@ -33,10 +33,10 @@ public sealed class SocketBio extends DescriptorBio permits ConnectBio {
      */
     public static SocketBio of(int fd, boolean close) {
         Descriptor.requireOpen(fd);
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment bio = call.require(BIO_new_socket(fd, close ? 1 : 0), "create a BIO");
             return new SocketBio(bio, new StreamSocket(bio, fd));
-        }
+        });
     }
 
     /**

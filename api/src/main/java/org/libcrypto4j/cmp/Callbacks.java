@@ -45,8 +45,7 @@ final class Callbacks {
     }
 
     @Upcall
-    static MemorySegment transfer(MemorySegment context, MemorySegment request)
-            throws IOException, InterruptedException {
+    static MemorySegment transfer(MemorySegment context, MemorySegment request) throws Exception {
         return TRANSACTION.get().transfer(request);
     }
 

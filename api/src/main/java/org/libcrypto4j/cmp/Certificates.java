@@ -28,10 +28,10 @@ final class Certificates {
 
     /** New handles for the same certificates; none is made if one is closed. */
     static List<Certificate> share(List<Certificate> certificates) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             List<MemorySegment> pointers = certificates.stream().map(call::use).toList();
             return pointers.stream().map(Certificate::borrow).toList();
-        }
+        });
     }
 
     static void close(List<Certificate> certificates) {

@@ -175,12 +175,12 @@ public final class CmpClient implements AutoCloseable {
     }
 
     private <T> T transact(CmpRequest<?> request, Transaction.Job<T> job, Worker worker) throws Exception {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             Context context = newContext(call);
             context.apply(request.settings);
             context.finishRequest();
             return new Transaction(configuration, context, worker).run(job);
-        }
+        });
     }
 
     private Context newContext(Call call) throws IOException {
@@ -451,12 +451,14 @@ public final class CmpClient implements AutoCloseable {
                     new Configuration(library, carrier, messageTimeout, totalTimeout, confirmer, log, logLevel),
                     List.copyOf(settings),
                     new Trust(certificates));
-            try (Call call = Call.begin()) {
-                if (credentials != null) {
-                    client.setCredentials(credentials);
-                }
-                client.newContext(call);
-                return client;
+            try {
+                return Call.get(call -> {
+                    if (credentials != null) {
+                        client.setCredentials(credentials);
+                    }
+                    client.newContext(call);
+                    return client;
+                });
             } catch (Throwable t) {
                 client.close();
                 throw t;

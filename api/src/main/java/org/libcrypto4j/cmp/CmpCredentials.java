@@ -110,7 +110,7 @@ public final class CmpCredentials {
     }
 
     private static Held holdSigner(Certificate certificate, Key key, List<Certificate> candidates) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment certificatePointer = call.use(certificate);
             MemorySegment keyPointer = call.use(key);
             List<Certificate> issuers = Certificates.share(candidates);
@@ -127,6 +127,6 @@ public final class CmpCredentials {
                 signingKey.close();
                 Certificates.close(issuers);
             });
-        }
+        });
     }
 }

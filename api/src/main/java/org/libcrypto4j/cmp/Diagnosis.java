@@ -143,10 +143,10 @@ final class Diagnosis {
         if (OSSL_CMP_CTX_get_option(context.pointer, OSSL_CMP_OPT_UNPROTECTED_ERRORS()) == 0) {
             return true;
         }
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment message = Message.parse(call, context.library, response.encoded());
             return OSSL_CMP_validate_msg(context.pointer, call.own(message, cmp_h::OSSL_CMP_MSG_free)) > 0;
-        }
+        });
     }
 
     private @Nullable String distrust(List<OpenSslError> errors) {

@@ -24,9 +24,7 @@ final class Oids {
     }
 
     static String dotted(String text) {
-        try (Call call = Call.begin()) {
-            return dotted(call, parse(call, text));
-        }
+        return Call.get(call -> dotted(call, parse(call, text)));
     }
 
     static String decode(Call call, byte[] der) throws IOException {

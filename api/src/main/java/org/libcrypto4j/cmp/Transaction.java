@@ -137,25 +137,26 @@ final class Transaction {
         return carrier;
     }
 
-    MemorySegment transfer(MemorySegment request) throws IOException, InterruptedException {
+    MemorySegment transfer(MemorySegment request) throws Exception {
         resumeLog();
-        MemorySegment response = MemorySegment.NULL;
-        try (Call call = Call.begin()) {
-            MemorySegment outgoing = withFixedNonce(call, request);
-            worker.beginMessage();
-            Carrier.Response received = carrier.exchange(call, outgoing);
-            worker.endMessage();
-            response = received.message();
-            lastResponse = new Message(call, response);
-            if (diagnosis.admit(call, lastResponse, received.httpStatus())) {
-                return response;
+        MemorySegment[] response = {MemorySegment.NULL};
+        boolean admitted = false;
+        try {
+            admitted = Call.<Boolean, Exception>get(call -> {
+                MemorySegment outgoing = withFixedNonce(call, request);
+                worker.beginMessage();
+                Carrier.Response received = carrier.exchange(call, outgoing);
+                worker.endMessage();
+                response[0] = received.message();
+                lastResponse = new Message(call, response[0]);
+                return diagnosis.admit(call, lastResponse, received.httpStatus());
+            });
+            return admitted ? response[0] : MemorySegment.NULL;
+        } finally {
+            if (!admitted) {
+                OSSL_CMP_MSG_free(response[0]);
             }
-        } catch (Throwable t) {
-            OSSL_CMP_MSG_free(response);
-            throw t;
         }
-        OSSL_CMP_MSG_free(response);
-        return MemorySegment.NULL;
     }
 
     int confirm(MemorySegment issued, int failMask, MemorySegment text) throws IOException {

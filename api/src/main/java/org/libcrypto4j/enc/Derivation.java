@@ -45,7 +45,7 @@ record Derivation(String digest, int iterations) {
 
     /** An empty salt is none. The legacy derivation reads 8 bytes of any other. */
     Keys derive(LibraryContext context, String cipherName, byte[] passphrase, byte[] salt) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment cipher = Algorithms.cipher(call, context, cipherName);
             MemorySegment algorithm = Algorithms.digest(call, context, digest);
             // With a digest of no length, EVP_BytesToKey would never return.
@@ -68,7 +68,7 @@ record Derivation(String digest, int iterations) {
                 pbkdf2(call, context, secret, call.bytes(salt), both);
             }
             return new Keys(both.asSlice(0, keyLength).toArray(JAVA_BYTE), iv.toArray(JAVA_BYTE));
-        }
+        });
     }
 
     @Override

@@ -156,9 +156,7 @@ public final class EncFormat {
      * @throws IOException if there is no such cipher
      */
     public int keyLength() throws IOException {
-        try (Call call = Call.begin()) {
-            return EVP_CIPHER_get_key_length(Algorithms.cipher(call, settings.context, settings.cipher));
-        }
+        return Call.get(call -> EVP_CIPHER_get_key_length(Algorithms.cipher(call, settings.context, settings.cipher)));
     }
 
     /**
@@ -167,9 +165,7 @@ public final class EncFormat {
      * @throws IOException if there is no such cipher
      */
     public int ivLength() throws IOException {
-        try (Call call = Call.begin()) {
-            return EVP_CIPHER_get_iv_length(Algorithms.cipher(call, settings.context, settings.cipher));
-        }
+        return Call.get(call -> EVP_CIPHER_get_iv_length(Algorithms.cipher(call, settings.context, settings.cipher)));
     }
 
     /**

@@ -25,11 +25,11 @@ final class SaltHeader {
     private SaltHeader() {}
 
     static byte[] randomSalt(LibraryContext context, int length) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment salt = call.allocate(length);
             call.check(RAND_bytes_ex(context.segment(), salt, length, 0), "generate a salt");
             return salt.toArray(JAVA_BYTE);
-        }
+        });
     }
 
     static void write(OutputStream out, byte[] salt) throws IOException {

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.NativeHandle;
@@ -25,15 +26,14 @@ import org.libcrypto4j.bindings.crypto_h;
  * One API call's visit to C.
  *
  * {@snippet :
- * try (Call call = Call.begin()) {
- *     call.check(X509_sign(call.use(certificate), call.use(key), digest), "sign the certificate");
- * }
+ * Call.run(call -> call.check(X509_sign(call.use(certificate), call.use(key), digest), "sign the certificate"));
  * }
  *
- * <p>It holds the handles in use and the temporary memory. Closing it lets go of both, leaves the error queue empty,
- * and throws whatever a callback threw meanwhile.
+ * <p>It holds the handles in use and the temporary memory, and has the error queue to itself. When it ends it lets go
+ * of all three, and throws whatever a callback threw meanwhile. A virtual thread is {@linkplain Pin pinned} for its
+ * length, so a wait for the network belongs outside.
  */
-public final class Call implements SegmentAllocator, AutoCloseable {
+public final class Call implements SegmentAllocator {
     static {
         // Before any generated class, whose initialiser would fail with a poorer message.
         Libraries.crypto();
@@ -43,20 +43,61 @@ public final class Call implements SegmentAllocator, AutoCloseable {
     private @Nullable Arena arena;
     private @Nullable List<Runnable> deferred;
 
+    private final int callbacks = Caller.current().callbacks;
+
+    @FunctionalInterface
+    public interface Body<T extends @Nullable Object, E extends Throwable> {
+        T run(Call call) throws E;
+    }
+
+    @FunctionalInterface
+    public interface Task<E extends Throwable> {
+        void run(Call call) throws E;
+    }
+
     private Call(Frame frame) {
         this.frame = frame;
     }
 
-    public static Call begin() {
-        // What other native code left behind must not explain our failures.
-        ErrorQueue.clear();
-        return new Call(Frame.enter());
+    public static <T extends @Nullable Object, E extends Throwable> T get(Body<T, E> body) throws E {
+        StackRoom.require();
+        return Pin.isNeeded() ? Pin.<T, E>during(() -> visit(body)) : visit(body);
+    }
+
+    public static <E extends Throwable> void run(Task<E> task) throws E {
+        StackRoom.require();
+        cleanUp(task);
     }
 
     /** For freeing, which must not be refused half way: whatever led to it has made sure of {@link StackRoom}. */
-    static Call beginCleanup() {
-        ErrorQueue.clear();
-        return new Call(Frame.enterUnchecked());
+    static <E extends Throwable> void cleanUp(Task<E> task) throws E {
+        Body<Boolean, E> body = call -> {
+            task.run(call);
+            return true;
+        };
+        var _ = Pin.isNeeded() ? Pin.<Boolean, E>during(() -> visit(body)) : visit(body);
+    }
+
+    private static <T extends @Nullable Object, E extends Throwable> T visit(Body<T, E> body) throws E {
+        Call call = new Call(Frame.enterUnchecked());
+        T result;
+        try {
+            result = body.run(call);
+        } catch (Throwable t) {
+            throw Upcalls.rethrow(Objects.requireNonNull(call.end(t)));
+        }
+        Throwable thrown = call.end(null);
+        if (thrown != null) {
+            throw Upcalls.rethrow(thrown);
+        }
+        return result;
+    }
+
+    /** Whether the error queue is this call's now, and not that of a call or callback within it. */
+    @SuppressWarnings("ReferenceEquality") // Identity is the question.
+    public boolean isInnermost() {
+        Caller caller = Caller.current();
+        return caller.frame == frame && caller.callbacks == callbacks;
     }
 
     /** The handle's pointer, valid until this call ends. For objects that threads may share. */
@@ -130,7 +171,7 @@ public final class Call implements SegmentAllocator, AutoCloseable {
 
     /** As {@link #bytes}, wiped when this call ends. */
     public MemorySegment secret(byte[] secret) {
-        return own(bytes(secret), Call::wipe);
+        return wiped(bytes(secret));
     }
 
     /** The secret as UTF-8, wiped when this call ends. */
@@ -145,7 +186,12 @@ public final class Call implements SegmentAllocator, AutoCloseable {
 
     /** Zeroed memory, wiped when this call ends. */
     public MemorySegment secret(long byteSize) {
-        return own(allocate(byteSize), Call::wipe);
+        return wiped(allocate(byteSize));
+    }
+
+    /** Wipes memory of this call when it ends. */
+    public MemorySegment wiped(MemorySegment memory) {
+        return own(memory, Call::wipe);
     }
 
     /** Passes a positive result; otherwise throws "Cannot {@code action}: reasons". */
@@ -193,25 +239,21 @@ public final class Call implements SegmentAllocator, AutoCloseable {
         return errors;
     }
 
-    @Override
-    public void close() {
-        Throwable thrown;
+    /** Returns what to throw. A callback's failure comes first, as it is the cause of the body's. */
+    private @Nullable Throwable end(@Nullable Throwable ofTheBody) {
+        Throwable thrown = Upcalls.combine(frame.takeFailure(), ofTheBody);
         try {
-            // Before the deferred actions too: they may park.
-            ErrorQueue.clear();
             if (deferred != null) {
                 runDeferred(deferred);
-                ErrorQueue.clear();
             }
+            ErrorQueue.clear();
             if (arena != null) {
                 arena.close();
             }
         } finally {
-            thrown = frame.exit();
+            thrown = Upcalls.combine(thrown, frame.exit());
         }
-        if (thrown != null) {
-            throw Upcalls.rethrow(thrown);
-        }
+        return thrown;
     }
 
     private static void runDeferred(List<Runnable> actions) {

@@ -52,7 +52,7 @@ public final class Contexts {
     }
 
     private static MemorySegment create(Settings settings) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment context = call.check(OSSL_LIB_CTX_new(), "create a library context");
             List<MemorySegment> loaded = new ArrayList<>();
             try {
@@ -63,7 +63,7 @@ public final class Contexts {
                 OSSL_LIB_CTX_free(context);
                 throw e;
             }
-        }
+        });
     }
 
     private static void configure(Call call, MemorySegment context, Settings settings, List<MemorySegment> loaded)
@@ -90,9 +90,8 @@ public final class Contexts {
 
     public static List<String> providers(MemorySegment context) {
         List<String> names = new ArrayList<>();
-        try (Call call = Call.begin()) {
-            call.require(OSSL_PROVIDER_do_all(context, Listing.STUB, call.register(names)), "list the providers");
-        }
+        Call.run(call ->
+                call.require(OSSL_PROVIDER_do_all(context, Listing.STUB, call.register(names)), "list the providers"));
         return List.copyOf(names);
     }
 

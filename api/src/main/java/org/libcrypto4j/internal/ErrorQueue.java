@@ -18,10 +18,7 @@ import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.crypto_h;
 
-/**
- * OpenSSL's error queue. It belongs to the OS thread, and a virtual thread changes that whenever it parks, so nothing
- * may park, lock or log between a call and its {@link #drain()}.
- */
+/** OpenSSL's error queue. It belongs to the OS thread, so a virtual thread may read it only under a {@link Pin}. */
 public final class ErrorQueue {
     private ErrorQueue() {}
 
@@ -38,6 +35,9 @@ public final class ErrorQueue {
 
     /** Empties the queue into records, oldest first. */
     public static List<OpenSslError> drain() {
+        if (Pin.isNeeded()) {
+            throw new IllegalStateException("The error queue may be another virtual thread's");
+        }
         if (isEmpty()) {
             return List.of();
         }

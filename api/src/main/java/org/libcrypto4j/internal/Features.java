@@ -45,6 +45,14 @@ public final class Features {
         }
     }
 
+    /** The address of a function of libcrypto or libssl. */
+    public static MemorySegment requireFunction(String name) {
+        return Libraries.crypto()
+                .find(name)
+                .or(() -> Libraries.ssl().find(name))
+                .orElseThrow(() -> missing("There is no function " + name + ": it may be a macro, or newer"));
+    }
+
     private static UnsupportedOperationException missing(String need) {
         return new UnsupportedOperationException(need + "; this is " + OpenSsl.version());
     }
@@ -55,16 +63,14 @@ public final class Features {
 
     // From 3.2 the function is always there, and answers NULL in a build without the compressor.
     private static boolean hasFilter(String function, Supplier<MemorySegment> method) {
-        try (Call _ = Call.begin()) {
-            return exports(function) && method.get().address() != 0;
-        }
+        return Call.get(_ -> exports(function) && method.get().address() != 0);
     }
 
     // A build without Fast Open does not know the ctrl, and answers 0.
     private static boolean hasFastOpen() {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment probe = call.own(call.require(BIO_new(BIO_s_connect()), "create a BIO"), bio_h::BIO_free);
             return OpenSsl.isAtLeast(3, 2) && BIO_ctrl(probe, bio_h.BIO_C_SET_TFO(), 1, MemorySegment.NULL) > 0;
-        }
+        });
     }
 }

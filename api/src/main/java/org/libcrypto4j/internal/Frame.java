@@ -3,71 +3,76 @@ package org.libcrypto4j.internal;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One of our downcalls in progress on this thread: the place where a callback's failure waits until C has returned.
- * Frames are reused, so entering one allocates nothing.
+ * One of our downcalls in progress on this thread. It starts and ends with an empty error queue of its own, and keeps
+ * a callback's failure until C has returned. Frames are reused, so entering one allocates nothing.
  */
 public final class Frame {
-    private static final ThreadLocal<Frame> ROOT = new ThreadLocal<>();
-
+    private final Caller caller;
+    private final @Nullable Frame outer;
     private @Nullable Frame inner;
     private @Nullable Throwable failure;
-    private boolean active;
+    private @Nullable SavedErrors outerErrors;
 
-    private Frame() {}
+    Frame(Caller caller, @Nullable Frame outer) {
+        this.caller = caller;
+        this.outer = outer;
+    }
 
-    /** Starts a frame, which the caller must {@link #exit()}. */
+    /** Starts a frame, which the caller must {@link #exit()}. A virtual thread must be {@linkplain Pin pinned}. */
     public static Frame enter() {
         StackRoom.require();
         return enterUnchecked();
     }
 
     static Frame enterUnchecked() {
-        Frame frame = ROOT.get();
-        if (frame == null) {
-            if (Thread.currentThread().isVirtual()) {
-                DrainRehearsal.ensure();
+        Caller caller = Caller.current();
+        Frame frame = caller.frame == null ? caller.outermost : caller.frame.inner();
+        if (!ErrorQueue.isEmpty()) {
+            // Whoever is further up the stack will still look at them; otherwise they were abandoned.
+            if (caller.frame != null || caller.callbacks > 0) {
+                frame.outerErrors = SavedErrors.take();
+            } else {
+                ErrorQueue.clear();
             }
-            frame = new Frame();
-            ROOT.set(frame);
         }
-        while (frame.active) {
-            if (frame.inner == null) {
-                frame.inner = new Frame();
-            }
-            frame = frame.inner;
-        }
-        frame.active = true;
+        caller.frame = frame;
         return frame;
     }
 
-    /** Ends this frame, and returns what a callback threw in it. */
+    /** Ends this frame, whose error queue must be empty, and returns what a callback threw in it. */
     public @Nullable Throwable exit() {
-        active = false;
-        return failure == null ? null : takeFailure();
+        caller.frame = outer;
+        Throwable thrown = takeFailure();
+        SavedErrors saved = outerErrors;
+        if (saved != null) {
+            outerErrors = null;
+            saved.putBack();
+        }
+        return thrown;
     }
 
-    @Nullable
-    Throwable takeFailure() {
+    /** What a callback has thrown so far, which the frame then forgets. */
+    public @Nullable Throwable takeFailure() {
         Throwable taken = failure;
-        failure = null;
+        if (taken != null) {
+            failure = null;
+        }
         return taken;
     }
 
     /** Keeps a callback's failure for the innermost frame. False if there is none: the caller is foreign code. */
-    @SuppressWarnings("ReferenceEquality") // A throwable cannot suppress itself.
     static boolean offer(Throwable thrown) {
-        Frame frame = ROOT.get();
-        if (frame == null || !frame.active) {
-            return false;
+        Frame frame = Caller.current().frame;
+        if (frame != null) {
+            frame.failure = Upcalls.combine(frame.failure, thrown);
         }
-        while (frame.inner != null && frame.inner.active) {
-            frame = frame.inner;
+        return frame != null;
+    }
+
+    private Frame inner() {
+        if (inner == null) {
+            inner = new Frame(caller, this);
         }
-        if (frame.failure == null) {
-            frame.failure = thrown;
-        } else if (frame.failure != thrown) {
-            frame.failure.addSuppressed(thrown);
-        }
-        return true;
+        return inner;
     }
 }

@@ -189,12 +189,12 @@ public final class Resource {
     }
 
     private void destroy() {
-        try (Call call = Call.beginCleanup()) {
+        Call.cleanUp(call -> {
             if (afterFree != null) {
                 afterFree.forEach(call::defer);
             }
             free.accept(pointer);
-        }
+        });
     }
 
     private final class Abandonment implements Runnable {

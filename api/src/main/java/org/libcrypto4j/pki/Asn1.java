@@ -62,14 +62,14 @@ final class Asn1 {
     }
 
     static byte[] encode(MemorySegment object, ToIntBiFunction<MemorySegment, MemorySegment> i2d) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment cell = call.pointerCell();
             int length = i2d.applyAsInt(object, cell);
             call.require(length, "encode the object as DER");
             return call.own(cell.get(ADDRESS, 0), Asn1::free)
                     .reinterpret(length)
                     .toArray(JAVA_BYTE);
-        }
+        });
     }
 
     /** {@code OPENSSL_free}. */
@@ -88,7 +88,7 @@ final class Asn1 {
 
     /** An {@code X509_NAME} as RFC 2253 text, with letters beyond ASCII left readable. */
     static String name(MemorySegment name) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment text = newBuffer(call);
             if (X509_NAME_print_ex(text, name, 0, XN_FLAG_RFC2253() & ~ASN1_STRFLGS_ESC_MSB()) < 0) {
                 // A value that is not valid in its own string type can still be shown in hex.
@@ -97,17 +97,17 @@ final class Asn1 {
                         X509_NAME_print_ex(text, name, 0, XN_FLAG_RFC2253() | ASN1_STRFLGS_DUMP_ALL()), "print a name");
             }
             return new String(contents(call, text), UTF_8);
-        }
+        });
     }
 
     static Instant time(MemorySegment time) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment epoch = call.own(call.require(ASN1_TIME_set(NULL, 0), "make a time"), pki_h::ASN1_TIME_free);
             MemorySegment days = call.allocate(JAVA_INT);
             MemorySegment seconds = call.allocate(JAVA_INT);
             call.require(ASN1_TIME_diff(days, seconds, epoch, time), "read a malformed time");
             return Instant.EPOCH.plus(Duration.ofDays(days.get(JAVA_INT, 0))).plusSeconds(seconds.get(JAVA_INT, 0));
-        }
+        });
     }
 
     /** A memory BIO that is wiped and freed when the call ends. */

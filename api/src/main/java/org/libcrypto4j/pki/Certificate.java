@@ -63,10 +63,10 @@ public final class Certificate extends PkiObject {
     }
 
     static Certificate parse(byte[] der, LibraryContext context, Asn1.D2i d2i) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment empty = call.check(X509_new_ex(context.segment(), NULL), "create a certificate");
             return new Certificate(Asn1.parse(call, der, empty, d2i, pki_h::X509_free, "certificate"), context);
-        }
+        });
     }
 
     /**
@@ -145,10 +145,10 @@ public final class Certificate extends PkiObject {
      * @throws OpenSslException if the key is malformed or no provider knows its algorithm
      */
     public Key publicKey() throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment key = call.check(X509_get_pubkey(call.use(this)), "read the public key");
             return new Key(key, Selection.PUBLIC_KEY, context);
-        }
+        });
     }
 
     /**
@@ -158,17 +158,15 @@ public final class Certificate extends PkiObject {
      * @return whether the public halves are the same
      */
     public boolean matches(Key key) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment certified = X509_get0_pubkey(call.use(this));
             return certified.address() != 0 && EVP_PKEY_eq(certified, call.use(key)) == 1;
-        }
+        });
     }
 
     /** Compares names and key identifiers, not the signature. */
     boolean namesAsIssuer(Certificate issuer) {
-        try (Call call = Call.begin()) {
-            return X509_check_issued(call.use(issuer), call.use(this)) == X509_V_OK();
-        }
+        return Call.get(call -> X509_check_issued(call.use(issuer), call.use(this)) == X509_V_OK());
     }
 
     /** {@return the DER encoding, by {@code i2d_X509}, in a new array} */

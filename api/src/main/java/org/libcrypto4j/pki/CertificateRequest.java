@@ -46,11 +46,11 @@ public final class CertificateRequest extends PkiObject {
      * @throws OpenSslException if it is malformed
      */
     public static CertificateRequest fromDer(byte[] der, LibraryContext context) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment empty = call.check(X509_REQ_new_ex(context.segment(), NULL), "create a request");
             return new CertificateRequest(
                     Asn1.parse(call, der, empty, pki_h::d2i_X509_REQ, pki_h::X509_REQ_free, "request"), context);
-        }
+        });
     }
 
     /**
@@ -70,9 +70,7 @@ public final class CertificateRequest extends PkiObject {
      * @return a handle with a life of its own
      */
     public static CertificateRequest borrow(MemorySegment pointer) {
-        try (Call call = Call.begin()) {
-            return adopt(call.require(X509_REQ_dup(nonNull(pointer)), "copy the request"));
-        }
+        return Call.get(call -> adopt(call.require(X509_REQ_dup(nonNull(pointer)), "copy the request")));
     }
 
     /** {@return the subject as RFC 2253 text, by {@code X509_REQ_get_subject_name}} */
@@ -87,10 +85,10 @@ public final class CertificateRequest extends PkiObject {
      * @throws OpenSslException if the key is malformed or no provider knows its algorithm
      */
     public Key publicKey() throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment key = call.check(X509_REQ_get_pubkey(call.use(this)), "read the public key");
             return new Key(key, Selection.PUBLIC_KEY, context);
-        }
+        });
     }
 
     /** {@return the DER encoding, by {@code i2d_X509_REQ}, in a new array} */

@@ -50,10 +50,10 @@ public final class Crl extends PkiObject {
      * @throws OpenSslException if it is malformed
      */
     public static Crl fromDer(byte[] der, LibraryContext context) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment empty = call.check(X509_CRL_new_ex(context.segment(), NULL), "create a CRL");
             return adopt(Asn1.parse(call, der, empty, pki_h::d2i_X509_CRL, pki_h::X509_CRL_free, "CRL"));
-        }
+        });
     }
 
     /**

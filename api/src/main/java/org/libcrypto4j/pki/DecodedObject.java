@@ -72,10 +72,8 @@ public final class DecodedObject {
 
     /** {@return the structure that it read, if it names one, by {@code OSSL_DECODER_INSTANCE_get_input_structure}} */
     public Optional<String> inputStructure() {
-        try (Call call = Call.begin()) {
-            return CStrings.readOptional(
-                    OSSL_DECODER_INSTANCE_get_input_structure(instance(), call.allocate(JAVA_INT)));
-        }
+        return Call.get(call ->
+                CStrings.readOptional(OSSL_DECODER_INSTANCE_get_input_structure(instance(), call.allocate(JAVA_INT))));
     }
 
     /**
@@ -110,16 +108,14 @@ public final class DecodedObject {
         if (reference == null) {
             throw new IllegalStateException("This step produced bytes, not a key to export");
         }
-        try (Call call = Call.begin()) {
-            call.check(
-                    OSSL_DECODER_export(
-                            instance,
-                            ossl_param_st.data(reference),
-                            ossl_param_st.data_size(reference),
-                            Export.STUB,
-                            call.register(Objects.requireNonNull(exporter))),
-                    "export the key");
-        }
+        Call.run(call -> call.check(
+                OSSL_DECODER_export(
+                        instance,
+                        ossl_param_st.data(reference),
+                        ossl_param_st.data_size(reference),
+                        Export.STUB,
+                        call.register(Objects.requireNonNull(exporter))),
+                "export the key"));
     }
 
     void end() {

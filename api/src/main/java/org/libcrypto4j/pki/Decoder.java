@@ -67,11 +67,11 @@ public final class Decoder {
      * @throws OpenSslException if there is none
      */
     public static Decoder fetch(String name, String properties, LibraryContext context) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment found = OSSL_DECODER_fetch(
                     context.segment(), call.string(Objects.requireNonNull(name)), call.string(properties));
             return new Decoder(call.check(found, "fetch the decoder " + name));
-        }
+        });
     }
 
     /** {@return the decoders of the system context, by {@code OSSL_DECODER_do_all_provided}} */
@@ -87,10 +87,8 @@ public final class Decoder {
      */
     public static List<Decoder> list(LibraryContext context) {
         List<Decoder> decoders = new ArrayList<>();
-        try (Call call = Call.begin()) {
-            OSSL_DECODER_do_all_provided(
-                    context.segment(), Visitor.STUB, Visitor.of(call, one -> decoders.add(borrow(one))));
-        }
+        Call.run(call -> OSSL_DECODER_do_all_provided(
+                context.segment(), Visitor.STUB, Visitor.of(call, one -> decoders.add(borrow(one)))));
         return List.copyOf(decoders);
     }
 
@@ -102,10 +100,10 @@ public final class Decoder {
     /** {@return all names of what it produces, by {@code OSSL_DECODER_names_do_all}} */
     public List<String> names() {
         List<String> names = new ArrayList<>();
-        try (Call call = Call.begin()) {
+        Call.run(call -> {
             MemorySegment visitor = Visitor.of(call, name -> names.add(CStrings.read(name)));
             call.require(OSSL_DECODER_names_do_all(pointer, Visitor.STUB, visitor), "list the decoder's names");
-        }
+        });
         return List.copyOf(names);
     }
 
@@ -116,9 +114,7 @@ public final class Decoder {
      * @return whether that is one of {@link #names()}, in any case
      */
     public boolean isA(String name) {
-        try (Call call = Call.begin()) {
-            return OSSL_DECODER_is_a(pointer, call.string(Objects.requireNonNull(name))) == 1;
-        }
+        return Call.get(call -> OSSL_DECODER_is_a(pointer, call.string(Objects.requireNonNull(name))) == 1);
     }
 
     /** {@return its property definition, with its input type and structure, by {@code OSSL_DECODER_get0_properties}} */
@@ -138,10 +134,8 @@ public final class Decoder {
 
     /** {@return the names that {@link DecoderContext#parameter} can set, by {@code OSSL_DECODER_settable_ctx_params}} */
     public List<String> settableParameters() {
-        try (Call _ = Call.begin()) {
-            return List.copyOf(
-                    Params.members(OSSL_DECODER_settable_ctx_params(pointer)).keySet());
-        }
+        return Call.get(_ -> List.copyOf(
+                Params.members(OSSL_DECODER_settable_ctx_params(pointer)).keySet()));
     }
 
     @Override
@@ -164,8 +158,8 @@ public final class Decoder {
     }
 
     private String text(UnaryOperator<MemorySegment> getter) {
-        try (Call _ = Call.begin()) {
-            return CStrings.read(getter.apply(pointer));
+        try {
+            return Call.get(_ -> CStrings.read(getter.apply(pointer)));
         } finally {
             Reference.reachabilityFence(this);
         }

@@ -87,14 +87,14 @@ public final class DecoderContext extends NativeHandle {
         }
 
         void free(MemorySegment pointer) {
-            try (Call call = Call.begin()) {
+            Call.run(call -> {
                 Runnable action = cleanup;
                 if (action != null) {
                     OSSL_DECODER_CTX_set_construct_data(pointer, call.register(action));
                     OSSL_DECODER_CTX_set_cleanup(pointer, Callbacks.CLEANUP);
                 }
                 OSSL_DECODER_CTX_free(pointer);
-            }
+            });
         }
     }
 
@@ -117,9 +117,8 @@ public final class DecoderContext extends NativeHandle {
      */
     public static DecoderContext create(LibraryContext context) {
         Objects.requireNonNull(context);
-        try (Call call = Call.begin()) {
-            return new DecoderContext(call.require(OSSL_DECODER_CTX_new(), "create a decoder"), context, new State());
-        }
+        return Call.get(call ->
+                new DecoderContext(call.require(OSSL_DECODER_CTX_new(), "create a decoder"), context, new State()));
     }
 
     /**
@@ -170,9 +169,7 @@ public final class DecoderContext extends NativeHandle {
 
     /** {@return how many decoders it has, by {@code OSSL_DECODER_CTX_get_num_decoders}} */
     public int decoderCount() {
-        try (Call call = Call.begin()) {
-            return OSSL_DECODER_CTX_get_num_decoders(call.useExclusively(this));
-        }
+        return Call.get(call -> OSSL_DECODER_CTX_get_num_decoders(call.useExclusively(this)));
     }
 
     /**
@@ -185,11 +182,11 @@ public final class DecoderContext extends NativeHandle {
      * @throws OpenSslException if a decoder refuses the value
      */
     public DecoderContext parameter(String name, Object value) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment chain = call.useExclusively(this);
             call.check(OSSL_DECODER_CTX_set_params(chain, Params.of(call, name, value)), "set the parameter " + name);
             return this;
-        }
+        });
     }
 
     /**
@@ -239,18 +236,16 @@ public final class DecoderContext extends NativeHandle {
     public void decode(byte[] bytes, Constructor constructor) throws IOException {
         Construction construction = new Construction(Objects.requireNonNull(constructor));
         try (Passphrase secret = new Passphrase(passphrase, Input.UNNAMED)) {
-            OpenSslException failure;
-            try (Call call = Call.begin()) {
+            OpenSslException failure = Call.<@Nullable OpenSslException, IOException>get(call -> {
                 MemorySegment chain = call.useExclusively(this);
                 secret.serve(call, chain);
                 OSSL_DECODER_CTX_set_construct(chain, Callbacks.CONSTRUCT);
                 OSSL_DECODER_CTX_set_construct_data(chain, call.register(construction));
-                if (feed(call, chain, Input.within(bytes, limit))) {
-                    return;
-                }
-                failure = call.failure("decode the input");
+                return feed(call, chain, Input.within(bytes, limit)) ? null : call.failure("decode the input");
+            });
+            if (failure != null) {
+                throw Loader.explain(failure, bytes, context, secret);
             }
-            throw Loader.explain(failure, bytes, context, secret);
         }
     }
 
@@ -277,10 +272,10 @@ public final class DecoderContext extends NativeHandle {
     }
 
     private DecoderContext set(String action, ToIntFunction<MemorySegment> setter) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             call.require(setter.applyAsInt(call.useExclusively(this)), action);
             return this;
-        }
+        });
     }
 
     /** OpenSSL takes a failed callback for a refusal and goes on, so the constructor is spared any later steps. */

@@ -105,7 +105,7 @@ final class DecoderPool {
     private static Key decode(byte[] der, Kind kind, Kind wanted) throws OpenSslException {
         Queue<Pooled> idle = IDLE.get(kind);
         Pooled reused = idle == null ? null : idle.poll();
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             Pooled pooled = reused != null ? reused : Pooled.create(call, kind);
             MemorySegment key = pooled.decode(call, der);
             call.defer(() -> release(kind, pooled, key.address() != 0));
@@ -114,7 +114,7 @@ final class DecoderPool {
                         + ", which is damaged or unknown to the providers");
             }
             return new Key(key, kind.selection, kind.context);
-        }
+        });
     }
 
     private static void release(Kind kind, Pooled pooled, boolean worked) {

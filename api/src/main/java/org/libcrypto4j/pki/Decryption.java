@@ -116,9 +116,7 @@ final class Decryption {
     }
 
     private static boolean isFips() {
-        try (Call _ = Call.begin()) {
-            return EVP_default_properties_is_fips_enabled(NULL) == 1;
-        }
+        return Call.get(_ -> EVP_default_properties_is_fips_enabled(NULL) == 1);
     }
 
     /** A wrong key passes the padding check once in 256 tries, but yields neither a known form nor a list of bags. */
@@ -136,7 +134,7 @@ final class Decryption {
     private static Optional<byte[]> decrypt(
             Der algorithm, byte[] ciphertext, byte @Nullable [] passphrase, LibraryContext context)
             throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment parsed = call.own(
                     Asn1.parse(
                             call,
@@ -166,13 +164,13 @@ final class Decryption {
                 return Optional.empty();
             }
             throw ErrorQueue.failure("decrypt it", errors);
-        }
+        });
     }
 
     private static Optional<byte[]> decryptTraditional(
             String cipherName, byte[] iv, byte[] ciphertext, byte[] passphrase, LibraryContext context)
             throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment cipher = Algorithms.cipher(call, context, cipherName);
             int blockSize = EVP_CIPHER_get_block_size(cipher);
             if (iv.length != EVP_CIPHER_get_iv_length(cipher) || blockSize < 1 || ciphertext.length % blockSize != 0) {
@@ -200,6 +198,6 @@ final class Decryption {
                             .asSlice(0, length + count.get(JAVA_INT, 0))
                             .toArray(JAVA_BYTE))
                     : Optional.empty();
-        }
+        });
     }
 }

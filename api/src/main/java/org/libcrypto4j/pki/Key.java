@@ -187,12 +187,12 @@ public final class Key extends PkiObject {
 
     /** {@return the named curve or group, such as {@code prime256v1}, by {@code EVP_PKEY_get_group_name}} */
     public Optional<String> group() {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment name = call.allocate(MAX_GROUP_NAME);
             return EVP_PKEY_get_group_name(call.use(this), name, name.byteSize(), NULL) == 1
                     ? Optional.of(name.getString(0))
                     : Optional.empty();
-        }
+        });
     }
 
     /** {@return whether this key has its private half} */
@@ -282,7 +282,7 @@ public final class Key extends PkiObject {
     }
 
     private Selection probe() {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment key = call.use(this);
             MemorySegment checker =
                     call.own(EVP_PKEY_CTX_new_from_pkey(context.segment(), key, NULL), pki_h::EVP_PKEY_CTX_free);
@@ -290,7 +290,7 @@ public final class Key extends PkiObject {
                 return Selection.PRIVATE_KEY;
             }
             return i2d_PUBKEY(key, NULL) > 0 ? Selection.PUBLIC_KEY : Selection.PARAMETERS;
-        }
+        });
     }
 
     private byte[] publicDer() throws OpenSslException {

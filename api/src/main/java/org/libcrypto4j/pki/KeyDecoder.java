@@ -155,7 +155,7 @@ public final class KeyDecoder {
     }
 
     Key run(byte[] bytes, Passphrase secret) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment cell = call.pointerCell();
             MemorySegment decoder = OSSL_DECODER_CTX_new_for_pkey(
                     cell,
@@ -169,6 +169,6 @@ public final class KeyDecoder {
             secret.serve(call, decoder);
             DecoderContext.feed(call, decoder, bytes);
             return new Key(call.check(cell.get(ADDRESS, 0), "decode a key"), null, context);
-        }
+        });
     }
 }

@@ -143,12 +143,15 @@ public final class KeyEncoder {
         String cipher = encryption.cipher;
         requireReversible(cipher, key.context());
         byte[] secret = Passphrase.encode(encryption.passphrase.askNewPassphrase(NEW_KEY), NEW_KEY);
-        try (Call call = Call.begin()) {
-            MemorySegment encoder = open(call, key);
-            call.check(OSSL_ENCODER_CTX_set_cipher(encoder, call.string(cipher), NULL), "encrypt with " + cipher);
-            call.check(
-                    OSSL_ENCODER_CTX_set_passphrase(encoder, call.secret(secret), secret.length), "set the passphrase");
-            return run(call, encoder, key);
+        try {
+            return Call.get(call -> {
+                MemorySegment encoder = open(call, key);
+                call.check(OSSL_ENCODER_CTX_set_cipher(encoder, call.string(cipher), NULL), "encrypt with " + cipher);
+                call.check(
+                        OSSL_ENCODER_CTX_set_passphrase(encoder, call.secret(secret), secret.length),
+                        "set the passphrase");
+                return run(call, encoder, key);
+            });
         } finally {
             Arrays.fill(secret, (byte) 0);
         }
@@ -167,7 +170,7 @@ public final class KeyEncoder {
 
     /** OpenSSL also writes keys with GCM, without the tag, and with other modes that it then cannot read. */
     private static void requireReversible(String name, LibraryContext context) throws OpenSslException {
-        try (Call call = Call.begin()) {
+        Call.run(call -> {
             MemorySegment cipher = Algorithms.cipher(call, context, name);
             int mode = EVP_CIPHER_get_mode(cipher);
             boolean isPlainMode =
@@ -177,13 +180,11 @@ public final class KeyEncoder {
                 throw new OpenSslException(
                         "Cannot encrypt a key with " + name + ": use a cipher in CBC, CFB or OFB mode", List.of());
             }
-        }
+        });
     }
 
     byte[] encodePlain(Key key) throws OpenSslException {
-        try (Call call = Call.begin()) {
-            return run(call, open(call, key), key);
-        }
+        return Call.get(call -> run(call, open(call, key), key));
     }
 
     private MemorySegment open(Call call, Key key) throws OpenSslException {

@@ -24,7 +24,7 @@ final class KeyGeneration {
 
     static Key generate(String algorithm, Map<String, String> options, LibraryContext context) throws OpenSslException {
         String action = "generate a key of type " + algorithm;
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment generator =
                     own(call, EVP_PKEY_CTX_new_from_name(context.segment(), call.string(algorithm), NULL), action);
             if (isA(call, generator, "DSA")) {
@@ -40,7 +40,7 @@ final class KeyGeneration {
                 configure(call, generator, options);
             }
             return new Key(run(call, generator, action), Selection.PRIVATE_KEY, context);
-        }
+        });
     }
 
     /** For the types that OpenSSL cannot generate without being told a group. */

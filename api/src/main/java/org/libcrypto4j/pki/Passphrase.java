@@ -105,9 +105,7 @@ final class Passphrase implements AutoCloseable {
                 wrap(Upcalls.stub(MethodHandles.lookup(), "forPem", pem_password_cb.descriptor(), -1));
 
         private static MemorySegment wrap(MemorySegment callback) {
-            try (Call call = Call.begin()) {
-                return call.require(UI_UTIL_wrap_read_pem_callback(callback, 0), "create a UI method");
-            }
+            return Call.get(call -> call.require(UI_UTIL_wrap_read_pem_callback(callback, 0), "create a UI method"));
         }
 
         @Upcall

@@ -172,7 +172,7 @@ final class Pkcs12 {
 
     private static Optional<Boolean> verifyMac(byte[] file, byte @Nullable [] password, LibraryContext context)
             throws OpenSslException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment empty = call.check(PKCS12_init_ex(NID_pkcs7_data(), context.segment(), NULL), "open PKCS#12");
             MemorySegment parsed = call.own(
                     Asn1.parse(call, file, empty, pki_h::d2i_PKCS12, pki_h::PKCS12_free, "PKCS#12 file"),
@@ -187,6 +187,6 @@ final class Pkcs12 {
                 return Optional.empty();
             }
             throw ErrorQueue.failure("check the PKCS#12 MAC", errors);
-        }
+        });
     }
 }

@@ -35,17 +35,15 @@ public abstract sealed class PkiObject extends NativeHandle permits Certificate,
     public abstract byte[] toPem() throws OpenSslException;
 
     final <T> T read(Function<MemorySegment, T> getter) {
-        try (Call call = Call.begin()) {
-            return getter.apply(call.use(this));
-        }
+        return Call.get(call -> getter.apply(call.use(this)));
     }
 
     /** Adds a reference to an object that other native code owns. */
     static MemorySegment share(MemorySegment pointer, ToIntFunction<MemorySegment> upRef) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             call.require(upRef.applyAsInt(nonNull(pointer)), "add a reference");
             return pointer;
-        }
+        });
     }
 
     static MemorySegment nonNull(MemorySegment pointer) {

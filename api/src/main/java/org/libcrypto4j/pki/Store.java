@@ -132,28 +132,29 @@ public final class Store {
     }
 
     private void forEach(Consumer<MemorySegment> action) throws OpenSslException {
-        try (Passphrase secret = new Passphrase(passphrase, toString());
-                Call call = Call.begin()) {
-            MemorySegment method = Passphrase.uiMethod();
-            MemorySegment store = OSSL_STORE_open_ex(
-                    call.string(uri), context.segment(), NULL, method, call.register(secret), NULL, NULL, NULL);
-            if (store.address() == 0) {
-                throw failure("open", call.drainErrors());
-            }
-            call.own(store, pki_h::OSSL_STORE_close);
-            while (OSSL_STORE_eof(store) == 0) {
-                int uses = secret.uses();
-                MemorySegment info = call.own(OSSL_STORE_load(store), Store::free);
-                List<OpenSslError> errors = call.drainErrors();
-                if (info.address() != 0) {
-                    action.accept(info);
-                } else if (secret.uses() > uses && !Errors.lacksAlgorithm(errors)) {
-                    throw secret.wrong();
-                } else if (OSSL_STORE_error(store) != 0 && !(errors.isEmpty() && OSSL_STORE_eof(store) != 0)) {
-                    // Text after a file's last block sets the error flag too, but raises nothing.
-                    throw failure("load from", errors);
+        try (Passphrase secret = new Passphrase(passphrase, toString())) {
+            Call.run(call -> {
+                MemorySegment method = Passphrase.uiMethod();
+                MemorySegment store = OSSL_STORE_open_ex(
+                        call.string(uri), context.segment(), NULL, method, call.register(secret), NULL, NULL, NULL);
+                if (store.address() == 0) {
+                    throw failure("open", call.drainErrors());
                 }
-            }
+                call.own(store, pki_h::OSSL_STORE_close);
+                while (OSSL_STORE_eof(store) == 0) {
+                    int uses = secret.uses();
+                    MemorySegment info = call.own(OSSL_STORE_load(store), Store::free);
+                    List<OpenSslError> errors = call.drainErrors();
+                    if (info.address() != 0) {
+                        action.accept(info);
+                    } else if (secret.uses() > uses && !Errors.lacksAlgorithm(errors)) {
+                        throw secret.wrong();
+                    } else if (OSSL_STORE_error(store) != 0 && !(errors.isEmpty() && OSSL_STORE_eof(store) != 0)) {
+                        // Text after a file's last block sets the error flag too, but raises nothing.
+                        throw failure("load from", errors);
+                    }
+                }
+            });
         }
     }
 

@@ -25,7 +25,7 @@ final class StrictPem {
 
     static List<PemBlock> scan(byte[] text, String source) throws OpenSslException {
         List<PemBlock> blocks = new ArrayList<>();
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment bio = call.own(
                     call.check(BIO_new_mem_buf(call.secret(text), text.length), "create a memory BIO"),
                     bio_h::BIO_free);
@@ -55,7 +55,7 @@ final class StrictPem {
                 line += Bytes.countLineEnds(text, offset, next);
                 offset = next;
             }
-        }
+        });
     }
 
     private static String take(MemorySegment cell) {

@@ -96,9 +96,7 @@ final class Connection extends BioKind {
             }
             Resource context = Resource.retain(chosen.get());
             cleanup.add(context::release);
-            try (Call call = Call.begin()) {
-                call.require(SSL_set_SSL_CTX(ssl, context.pointer()), "switch the TLS context");
-            }
+            Call.run(call -> call.require(SSL_set_SSL_CTX(ssl, context.pointer()), "switch the TLS context"));
             SSL_set_verify(ssl, SSL_CTX_get_verify_mode(context.pointer()), Callbacks.VERIFY);
             policy = chosen.get().policy;
         }
@@ -191,22 +189,24 @@ final class Connection extends BioKind {
             throw Failures.of(link, HANDSHAKE, List.of());
         }
         Objects.requireNonNull(deadline).check("shake hands");
-        boolean blocked = false;
-        try (Call call = Call.begin()) {
-            long result = Control.send(link, BIO_C_DO_STATE_MACHINE(), 0);
-            List<OpenSslError> errors = call.drainErrors();
-            if (result > 0) {
-                requirePeerCertificate();
-                established = true;
-                return true;
-            }
-            blocked = errors.isEmpty() && Retries.take(link);
-            if (blocked) {
-                return false;
-            }
-            throw Failures.of(link, HANDSHAKE, errors);
+        boolean[] blocked = {false};
+        try {
+            return Call.get(call -> {
+                long result = Control.send(link, BIO_C_DO_STATE_MACHINE(), 0);
+                List<OpenSslError> errors = call.drainErrors();
+                if (result > 0) {
+                    requirePeerCertificate();
+                    established = true;
+                    return true;
+                }
+                blocked[0] = errors.isEmpty() && Retries.take(link);
+                if (blocked[0]) {
+                    return false;
+                }
+                throw Failures.of(link, HANDSHAKE, errors);
+            });
         } finally {
-            broken = !established && !blocked;
+            broken = !established && !blocked[0];
         }
     }
 

@@ -113,7 +113,7 @@ final class ContextSetup {
         Libraries.ssl();
         Policy policy = new Policy(
                 server, checksName, handshakeTimeout, applicationProtocols, selector, keyLog, new SessionCache());
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment method = server ? TLS_server_method() : TLS_client_method();
             MemorySegment context = call.check(SSL_CTX_new_ex(library.segment(), NULL, method), "create a TLS context");
             TlsContext handle = new TlsContext(context, policy);
@@ -124,7 +124,7 @@ final class ContextSetup {
                 handle.close();
                 throw e;
             }
-        }
+        });
     }
 
     private void configure(Call call, MemorySegment context) throws IOException {

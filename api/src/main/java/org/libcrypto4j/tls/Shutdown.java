@@ -68,7 +68,7 @@ final class Shutdown {
             throw new IOException("Cannot " + VERB + " " + link.describeChain() + ": the last write is unfinished");
         }
         connection.outputShut = true;
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             int result = SSL_shutdown(connection.ssl);
             connection.notified = result >= 0;
             if (result < 0 && SSL_get_error(connection.ssl, result) != SSL_ERROR_WANT_WRITE()) {
@@ -76,7 +76,7 @@ final class Shutdown {
             }
             link.setRetry(connection.notified ? RetryReason.NONE : RetryReason.WRITE);
             return connection.notified;
-        }
+        });
     }
 
     /**
@@ -91,12 +91,12 @@ final class Shutdown {
         List<OpenSslError> errors = new ArrayList<>();
         try {
             Driver.drive(link, "drain", false, Deadline.after(LINGER), () -> {
-                try (Call call = Call.begin()) {
+                return Call.get(call -> {
                     BIO_read(link.pointer(), call.secret(1), 1);
                     errors.addAll(call.drainErrors());
                     Retries.take(link);
                     return 0;
-                }
+                });
             });
         } catch (IOException _) {
             // All our data has been handed over; the server's manner of leaving is not our failure.

@@ -43,7 +43,7 @@ final class SharedMethod {
     }
 
     static SharedMethod create(String name, UiHandler handler) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment pointer = call.require(UI_create_method(call.string(name)), "create a UI method");
             SharedMethod method = new SharedMethod(pointer, name, handler, true);
             call.defer(method::release);
@@ -51,7 +51,7 @@ final class SharedMethod {
             call.require(UI_method_set_ex_data(pointer, SELF_INDEX, method.key), "create a UI method");
             UiCallbacks.install(pointer);
             return method.acquire();
-        }
+        });
     }
 
     /** A new reference to any method. One of ours, or a built-in one, is never destroyed on behalf of the caller. */

@@ -65,10 +65,10 @@ public final class Ui extends NativeHandle {
      * @return the {@code Ui}, for you to close
      */
     public static Ui create(UiMethod method) {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment ui = call.require(ui_h.UI_new_method(call.use(method)), "create a UI");
             return new Ui(ui, method.share());
-        }
+        });
     }
 
     /**
@@ -152,7 +152,7 @@ public final class Ui extends NativeHandle {
             throw new IllegalArgumentException(
                     "Yes and no each need ASCII characters of their own, not \"" + yes + "\" and \"" + no + "\"");
         }
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment ui = call.useExclusively(this);
             MemorySegment buffer = newAnswerBuffer(call, 1);
             call.require(
@@ -166,7 +166,7 @@ public final class Ui extends NativeHandle {
                             buffer),
                     "add a question");
             return new Choice(buffer, yes.charAt(0));
-        }
+        });
     }
 
     /**
@@ -175,9 +175,8 @@ public final class Ui extends NativeHandle {
      * @param text the message
      */
     public void addInfo(String text) {
-        try (Call call = Call.begin()) {
-            call.require(ui_h.UI_add_info_string(call.useExclusively(this), memory.text(call, text)), "add a message");
-        }
+        Call.run(call -> call.require(
+                ui_h.UI_add_info_string(call.useExclusively(this), memory.text(call, text)), "add a message"));
     }
 
     /**
@@ -186,9 +185,8 @@ public final class Ui extends NativeHandle {
      * @param text the message
      */
     public void addError(String text) {
-        try (Call call = Call.begin()) {
-            call.require(ui_h.UI_add_error_string(call.useExclusively(this), memory.text(call, text)), "add a message");
-        }
+        Call.run(call -> call.require(
+                ui_h.UI_add_error_string(call.useExclusively(this), memory.text(call, text)), "add a message"));
     }
 
     /**
@@ -200,7 +198,7 @@ public final class Ui extends NativeHandle {
      * @throws IOException if the method fails
      */
     public String constructPrompt(String description, @Nullable String object) throws IOException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment prompt = call.own(
                     ui_h.UI_construct_prompt(
                             call.useExclusively(this),
@@ -208,7 +206,7 @@ public final class Ui extends NativeHandle {
                             call.string(object)),
                     pointer -> CRYPTO_free(pointer, NULL, 0));
             return CStrings.read(call.check(prompt, "construct a prompt"));
-        }
+        });
     }
 
     /**
@@ -220,7 +218,7 @@ public final class Ui extends NativeHandle {
      */
     public Outcome process() throws IOException {
         List<OpenSslError> queued = printErrors ? ErrorQueue.drain() : List.of();
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment ui = call.useExclusively(this);
             List<OpenSslError> toPrint = queued.isEmpty() && printErrors ? lastErrors : queued;
             lastErrors = List.of();
@@ -237,14 +235,12 @@ public final class Ui extends NativeHandle {
                     forgetAnswers();
                 }
             }
-        }
+        });
     }
 
     /** {@return whether {@link #process()} failed on an answer's length, and is worth repeating: {@code UI_CTRL_IS_REDOABLE}} */
     public boolean isRedoable() {
-        try (Call call = Call.begin()) {
-            return UI_ctrl(call.useExclusively(this), ui_h.UI_CTRL_IS_REDOABLE(), 0, NULL, NULL) > 0;
-        }
+        return Call.get(call -> UI_ctrl(call.useExclusively(this), ui_h.UI_CTRL_IS_REDOABLE(), 0, NULL, NULL) > 0);
     }
 
     /**
@@ -254,10 +250,10 @@ public final class Ui extends NativeHandle {
      * @param print false at first
      */
     public void setPrintErrors(boolean print) {
-        try (Call call = Call.begin()) {
+        Call.run(call -> {
             UI_ctrl(call.useExclusively(this), ui_h.UI_CTRL_PRINT_ERRORS(), print ? 1 : 0, NULL, NULL);
             printErrors = print;
-        }
+        });
     }
 
     /**
@@ -267,10 +263,10 @@ public final class Ui extends NativeHandle {
      * @throws IllegalStateException if the method is native, and would take the object for a pointer
      */
     public void setUserData(@Nullable Object data) {
-        try (Call call = Call.begin()) {
+        Call.run(call -> {
             MemorySegment ui = useWithJavaMethod(call);
             UserData.release(ui_h.UI_add_user_data(ui, UserData.register(data)));
-        }
+        });
     }
 
     /**
@@ -280,7 +276,7 @@ public final class Ui extends NativeHandle {
      * @throws IOException if the copy fails; the earlier data stays
      */
     public void duplicateUserData(Object data) throws IOException {
-        try (Call call = Call.begin()) {
+        Call.run(call -> {
             MemorySegment ui = useWithJavaMethod(call);
             MemorySegment previous = UI_get0_user_data(ui);
             MemorySegment original = call.own(UserData.register(Objects.requireNonNull(data)), UserData::release);
@@ -288,22 +284,21 @@ public final class Ui extends NativeHandle {
                 throw call.failure("duplicate the user data");
             }
             UserData.release(previous);
-        }
+        });
     }
 
     /** {@return the user data, as {@link UiSession#userData()} gives it, by {@code UI_get0_user_data}} */
     public Optional<Object> userData() {
-        try (Call call = Call.begin()) {
-            return Optional.ofNullable(UserData.resolveNullable(UI_get0_user_data(call.useExclusively(this))));
-        }
+        return Call.get(
+                call -> Optional.ofNullable(UserData.resolveNullable(UI_get0_user_data(call.useExclusively(this)))));
     }
 
     /** {@return a handle of your own to the method, by {@code UI_get_method}; it need not be closed} */
     public UiMethod method() {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             call.use(this);
             return UiMethod.unreported(method.acquire());
-        }
+        });
     }
 
     private Input add(String text, int flags, int minSize, int maxSize, @Nullable Input original) {
@@ -311,7 +306,7 @@ public final class Ui extends NativeHandle {
             throw new IllegalArgumentException("Sizes must satisfy 0 <= minSize <= maxSize <= " + MAX_ANSWER_BYTES
                     + ", not " + minSize + " and " + maxSize);
         }
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             MemorySegment ui = call.useExclusively(this);
             MemorySegment prompt = memory.text(call, text);
             MemorySegment buffer = newAnswerBuffer(call, maxSize);
@@ -320,7 +315,7 @@ public final class Ui extends NativeHandle {
                     : ui_h.UI_add_verify_string(ui, prompt, flags, buffer, minSize, maxSize, original.buffer);
             call.require(count, "add a question");
             return new Input(count - 1, buffer, flags, minSize, maxSize);
-        }
+        });
     }
 
     private MemorySegment newAnswerBuffer(Call call, int maxSize) {
@@ -383,10 +378,10 @@ public final class Ui extends NativeHandle {
 
         /** {@return the answer as the method gave it, in a copy for you to wipe} */
         public byte[] resultBytes() {
-            try (Call call = Call.begin()) {
+            return Call.get(call -> {
                 MemorySegment ui = useCompleted(call);
                 return Answers.copy(ui_h.UI_get0_result(ui, index), ui_h.UI_get_result_length(ui, index));
-            }
+            });
         }
 
         private Ui owner() {
@@ -406,11 +401,11 @@ public final class Ui extends NativeHandle {
 
         /** {@return true for yes, false for no, and nothing if the reply meant neither} */
         public Optional<Boolean> result() {
-            try (Call call = Call.begin()) {
+            return Call.get(call -> {
                 useCompleted(call);
                 byte chosen = buffer.get(JAVA_BYTE, 0);
                 return chosen == 0 ? Optional.empty() : Optional.of(chosen == yes);
-            }
+            });
         }
     }
 }

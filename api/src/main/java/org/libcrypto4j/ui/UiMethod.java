@@ -105,10 +105,10 @@ public final class UiMethod extends NativeHandle {
      * @param method the method, which lives until it is replaced even if you close it
      */
     public static void setDefault(UiMethod method) {
-        try (Call call = Call.begin()) {
+        Call.run(call -> {
             call.use(method);
             method.shared.makeDefault();
-        }
+        });
     }
 
     /**

@@ -29,12 +29,12 @@ class PlumbingTest {
     @Test
     void aCloseDuringUseFreesWhenTheUseEnds() {
         Probe probe = new Probe(freed);
-        try (Call call = Call.begin()) {
+        Call.run(call -> {
             call.use(probe);
             probe.close();
             assertThat(freed.getCount()).isOne();
             assertThatIllegalStateException().isThrownBy(() -> call.use(probe)).withMessage("This Probe is closed");
-        }
+        });
         assertThat(freed.getCount()).isZero();
     }
 
@@ -71,11 +71,9 @@ class PlumbingTest {
     @Test
     void aCallbacksFailureBelongsToTheInnermostCall() {
         Error thrown = new AssertionError();
-        try (Call _ = Call.begin()) {
-            Call inner = Call.begin();
-            Upcalls.caught(thrown);
-            assertThatThrownBy(inner::close).isSameAs(thrown);
-        }
+        Call.run(_ -> {
+            assertThatThrownBy(() -> Call.run(_ -> Upcalls.caught(thrown))).isSameAs(thrown);
+        });
     }
 
     @Test
@@ -86,10 +84,10 @@ class PlumbingTest {
 
     @Test
     void textThatCWouldChangeIsRefused() {
-        try (Call call = Call.begin()) {
+        Call.run(call -> {
             assertThatIllegalArgumentException().isThrownBy(() -> call.string("a\0b"));
             assertThatIllegalArgumentException().isThrownBy(() -> call.secret(new char[] {'\ud800'}));
             assertThat(call.secret("é€".toCharArray()).byteSize()).isEqualTo(5);
-        }
+        });
     }
 }

@@ -1966,6 +1966,299 @@ public class crypto_h extends c_types {
         }
     }
 
+    private static class ERR_get_state {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            crypto_h.C_POINTER    );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("ERR_get_state");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * ERR_STATE *ERR_get_state()
+     * }
+     */
+    public static FunctionDescriptor ERR_get_state$descriptor() {
+        return ERR_get_state.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * ERR_STATE *ERR_get_state()
+     * }
+     */
+    public static MethodHandle ERR_get_state$handle() {
+        return ERR_get_state.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * ERR_STATE *ERR_get_state()
+     * }
+     */
+    public static MemorySegment ERR_get_state$address() {
+        return ERR_get_state.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * ERR_STATE *ERR_get_state()
+     * }
+     */
+    public static MemorySegment ERR_get_state() {
+        var mh$ = ERR_get_state.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("ERR_get_state");
+            }
+            return (MemorySegment)mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OSSL_ERR_STATE_new {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            crypto_h.C_POINTER    );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OSSL_ERR_STATE_new");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * ERR_STATE *OSSL_ERR_STATE_new()
+     * }
+     */
+    public static FunctionDescriptor OSSL_ERR_STATE_new$descriptor() {
+        return OSSL_ERR_STATE_new.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * ERR_STATE *OSSL_ERR_STATE_new()
+     * }
+     */
+    public static MethodHandle OSSL_ERR_STATE_new$handle() {
+        return OSSL_ERR_STATE_new.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * ERR_STATE *OSSL_ERR_STATE_new()
+     * }
+     */
+    public static MemorySegment OSSL_ERR_STATE_new$address() {
+        return OSSL_ERR_STATE_new.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * ERR_STATE *OSSL_ERR_STATE_new()
+     * }
+     */
+    public static MemorySegment OSSL_ERR_STATE_new() {
+        var mh$ = OSSL_ERR_STATE_new.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OSSL_ERR_STATE_new");
+            }
+            return (MemorySegment)mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OSSL_ERR_STATE_save {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            crypto_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OSSL_ERR_STATE_save");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_save(ERR_STATE *es)
+     * }
+     */
+    public static FunctionDescriptor OSSL_ERR_STATE_save$descriptor() {
+        return OSSL_ERR_STATE_save.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_save(ERR_STATE *es)
+     * }
+     */
+    public static MethodHandle OSSL_ERR_STATE_save$handle() {
+        return OSSL_ERR_STATE_save.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_save(ERR_STATE *es)
+     * }
+     */
+    public static MemorySegment OSSL_ERR_STATE_save$address() {
+        return OSSL_ERR_STATE_save.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_save(ERR_STATE *es)
+     * }
+     */
+    public static void OSSL_ERR_STATE_save(MemorySegment es) {
+        var mh$ = OSSL_ERR_STATE_save.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OSSL_ERR_STATE_save", es);
+            }
+            mh$.invokeExact(es);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OSSL_ERR_STATE_restore {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            crypto_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OSSL_ERR_STATE_restore");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_restore(const ERR_STATE *es)
+     * }
+     */
+    public static FunctionDescriptor OSSL_ERR_STATE_restore$descriptor() {
+        return OSSL_ERR_STATE_restore.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_restore(const ERR_STATE *es)
+     * }
+     */
+    public static MethodHandle OSSL_ERR_STATE_restore$handle() {
+        return OSSL_ERR_STATE_restore.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_restore(const ERR_STATE *es)
+     * }
+     */
+    public static MemorySegment OSSL_ERR_STATE_restore$address() {
+        return OSSL_ERR_STATE_restore.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_restore(const ERR_STATE *es)
+     * }
+     */
+    public static void OSSL_ERR_STATE_restore(MemorySegment es) {
+        var mh$ = OSSL_ERR_STATE_restore.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OSSL_ERR_STATE_restore", es);
+            }
+            mh$.invokeExact(es);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OSSL_ERR_STATE_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            crypto_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OSSL_ERR_STATE_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_free(ERR_STATE *es)
+     * }
+     */
+    public static FunctionDescriptor OSSL_ERR_STATE_free$descriptor() {
+        return OSSL_ERR_STATE_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_free(ERR_STATE *es)
+     * }
+     */
+    public static MethodHandle OSSL_ERR_STATE_free$handle() {
+        return OSSL_ERR_STATE_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_free(ERR_STATE *es)
+     * }
+     */
+    public static MemorySegment OSSL_ERR_STATE_free$address() {
+        return OSSL_ERR_STATE_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void OSSL_ERR_STATE_free(ERR_STATE *es)
+     * }
+     */
+    public static void OSSL_ERR_STATE_free(MemorySegment es) {
+        var mh$ = OSSL_ERR_STATE_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OSSL_ERR_STATE_free", es);
+            }
+            mh$.invokeExact(es);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class OSSL_PROVIDER_set_default_search_path {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             crypto_h.C_INT,

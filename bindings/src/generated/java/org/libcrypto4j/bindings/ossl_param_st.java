@@ -30,12 +30,12 @@ public class ossl_param_st {
     }
 
     private static final GroupLayout $LAYOUT = MemoryLayout.structLayout(
-        pki_h.C_POINTER.withName("key"),
-        pki_h.C_INT.withName("data_type"),
+        crypto_h.C_POINTER.withName("key"),
+        crypto_h.C_INT.withName("data_type"),
         MemoryLayout.paddingLayout(4),
-        pki_h.C_POINTER.withName("data"),
-        pki_h.C_LONG.withName("data_size"),
-        pki_h.C_LONG.withName("return_size")
+        crypto_h.C_POINTER.withName("data"),
+        crypto_h.C_LONG.withName("data_size"),
+        crypto_h.C_LONG.withName("return_size")
     ).withName("ossl_param_st");
 
     /**

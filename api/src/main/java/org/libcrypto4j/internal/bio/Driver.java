@@ -5,6 +5,7 @@ import java.io.InterruptedIOException;
 import java.nio.channels.AsynchronousCloseException;
 import java.util.concurrent.locks.ReentrantLock;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.StackRoom;
 
 /** Repeats a native call that would block, waiting for the chain's {@link Transport} in between. */
 public final class Driver {
@@ -37,6 +38,7 @@ public final class Driver {
         if (!writing || !link.canWait() || link.isEntered()) {
             return repeat(link, verb, writing, limit, step);
         }
+        StackRoom.require();
         ReentrantLock turn = link.chain.writeTurn;
         try {
             // Trying first lets an interrupted thread write, as a stream does.

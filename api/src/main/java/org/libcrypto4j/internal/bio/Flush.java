@@ -103,7 +103,7 @@ public final class Flush {
     }
 
     private static boolean send(Link origin, Link start) throws IOException {
-        try (Call call = Call.begin()) {
+        return Call.get(call -> {
             for (Link member = start; member != null; member = member.next) {
                 Retries.clear(member.pointer);
                 if (member.kind().spinsOnZeroWrite() && member.next != null && mayFailWithZero(member.next)) {
@@ -123,6 +123,6 @@ public final class Flush {
                 }
             }
             throw Failures.of(origin, "flush", errors);
-        }
+        });
     }
 }

@@ -247,8 +247,8 @@ public final class Link {
     /** Runs {@code action} with the chain entered. It must not wait for a transport. */
     public <T extends @Nullable Object> T run(Action<T> action) throws IOException {
         Chain entered = enter();
-        try (Call call = Call.begin()) {
-            return action.run(call, pointer);
+        try {
+            return Call.get(call -> action.run(call, pointer));
         } catch (Throwable t) {
             entered.lastFailure = t;
             throw t;

@@ -15,6 +15,8 @@ import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Frame;
+import org.libcrypto4j.internal.Pin;
+import org.libcrypto4j.internal.StackRoom;
 import org.libcrypto4j.internal.Upcalls;
 
 /** Reads and writes, with NIO's results: a count, 0 for would-block, -1 for the end, or an exception. */
@@ -126,6 +128,10 @@ public final class Transfer {
     }
 
     private static int attempt(Link link, Mode mode, MemorySegment data) throws IOException {
+        if (Pin.isNeeded()) {
+            StackRoom.require();
+            return Pin.<Integer, IOException>during(() -> attempt(link, mode, data));
+        }
         int length = (int) data.byteSize();
         boolean writing = mode.writes();
         if (link.retry != RetryReason.NONE) {
