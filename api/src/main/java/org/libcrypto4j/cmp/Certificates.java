@@ -1,14 +1,10 @@
 package org.libcrypto4j.cmp;
 
-import static org.libcrypto4j.bindings.cmp_h.X509_free$address;
-import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_num;
-import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_pop_free;
-import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_value;
-
 import java.lang.foreign.MemorySegment;
 import java.util.List;
-import java.util.stream.IntStream;
+import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.asn1.Stacks;
 import org.libcrypto4j.pki.Certificate;
 
 /** Lists of certificate handles. */
@@ -17,13 +13,7 @@ final class Certificates {
 
     /** New handles for a {@code STACK_OF(X509)}, which is freed; {@code NULL} is empty. */
     static List<Certificate> take(MemorySegment stack) {
-        try {
-            return IntStream.range(0, OPENSSL_sk_num(stack))
-                    .mapToObj(i -> Certificate.borrow(OPENSSL_sk_value(stack, i)))
-                    .toList();
-        } finally {
-            OPENSSL_sk_pop_free(stack, X509_free$address());
-        }
+        return Stacks.take(stack, Certificate::borrow, pki_h::X509_free);
     }
 
     /** New handles for the same certificates; none is made if one is closed. */

@@ -24,9 +24,7 @@ import static org.libcrypto4j.bindings.cmp_h.X509_EXTENSION_free$address;
 import static org.libcrypto4j.bindings.cmp_h.X509_STORE_add_cert;
 import static org.libcrypto4j.bindings.cmp_h.X509_STORE_new;
 import static org.libcrypto4j.bindings.cmp_h.X509_STORE_set_verify_cb;
-import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_new_null;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_pop_free;
-import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_push;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -41,12 +39,14 @@ import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.NativeHandle;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.cmp_h;
-import org.libcrypto4j.bindings.crypto_h;
 import org.libcrypto4j.bindings.v3_ext_ctx;
 import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.asn1.Stacks;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Key;
 
@@ -60,9 +60,6 @@ final class Context {
     /** A function of the context and one pointer, with a positive result for success. */
     interface Setter extends ToIntBiFunction<MemorySegment, MemorySegment> {}
 
-    private static final int BOOLEAN = 0x01;
-    private static final int INTEGER = 0x02;
-    private static final int OCTET_STRING = 0x04;
 
     final Call call;
     final LibraryContext library;
@@ -92,7 +89,7 @@ final class Context {
         if (extensions.size() > 0) {
             byte[] der = Der.sequence(extensions.toByteArray());
             MemorySegment stack =
-                    valid(Der.decode(call, cmp_h::d2i_X509_EXTENSIONS, Context::freeExtensions, der), "extensions");
+                    valid(Asn1.tryParse(call, cmp_h::d2i_X509_EXTENSIONS, Context::freeExtensions, der), "extensions");
             if (OSSL_CMP_CTX_set0_reqExtensions(pointer, stack) <= 0) {
                 freeExtensions(stack);
                 throw new IllegalArgumentException("Alternative names are given both one by one and as an extension");
@@ -149,7 +146,7 @@ final class Context {
     void addPolicy(String oid) throws OpenSslException {
         byte[] der = Der.sequence(Oids.encode(call, oid));
         MemorySegment policy =
-                valid(Der.decode(call, cmp_h::d2i_POLICYINFO, cmp_h::POLICYINFO_free, der), "policy " + oid);
+                valid(Asn1.tryParse(call, cmp_h::d2i_POLICYINFO, cmp_h::POLICYINFO_free, der), "policy " + oid);
         hand(cmp_h::OSSL_CMP_CTX_push0_policy, policy, cmp_h::POLICYINFO_free);
     }
 
@@ -160,12 +157,12 @@ final class Context {
                 X509V3_EXT_nconf(MemorySegment.NULL, noCertificates, call.string(name), call.string(value)),
                 "extension " + name);
         extensions.writeBytes(
-                Der.encode(call, cmp_h::i2d_X509_EXTENSION, call.own(extension, cmp_h::X509_EXTENSION_free)));
+                Asn1.encode(call.own(extension, cmp_h::X509_EXTENSION_free), cmp_h::i2d_X509_EXTENSION));
     }
 
     void addExtension(String oid, boolean critical, byte[] value) {
-        byte[] flag = critical ? Der.element(BOOLEAN, new byte[] {-1}) : new byte[0];
-        extensions.writeBytes(Der.sequence(Oids.encode(call, oid), flag, Der.element(OCTET_STRING, value)));
+        byte[] flag = critical ? Der.element(Der.BOOLEAN, new byte[] {-1}) : new byte[0];
+        extensions.writeBytes(Der.sequence(Oids.encode(call, oid), flag, Der.element(Der.OCTET_STRING, value)));
     }
 
     /**
@@ -216,20 +213,17 @@ final class Context {
     }
 
     MemorySegment octets(byte[] bytes) {
-        byte[] der = Der.element(OCTET_STRING, bytes);
+        byte[] der = Der.element(Der.OCTET_STRING, bytes);
         return decode(cmp_h::d2i_ASN1_OCTET_STRING, cmp_h::ASN1_STRING_free, der, "octet string");
     }
 
     MemorySegment integer(BigInteger number) {
-        byte[] der = Der.element(INTEGER, number.toByteArray());
+        byte[] der = Der.element(Der.INTEGER, number.toByteArray());
         return decode(cmp_h::d2i_ASN1_INTEGER, cmp_h::ASN1_STRING_free, der, "integer");
     }
 
     MemorySegment stack(List<Certificate> certificates) {
-        MemorySegment stack =
-                call.own(call.require(OPENSSL_sk_new_null(), "create a stack"), crypto_h::OPENSSL_sk_free);
-        certificates.forEach(each -> call.require(OPENSSL_sk_push(stack, call.use(each)), "grow a stack"));
-        return stack;
+        return Stacks.of(call, certificates);
     }
 
     /** An {@code X509_STORE} that tells the transaction why a certificate fails. */
@@ -275,8 +269,8 @@ final class Context {
         }
     }
 
-    private MemorySegment decode(Der.Decoder decoder, Consumer<MemorySegment> free, byte[] der, String what) {
-        return call.own(valid(Der.decode(call, decoder, free, der), what), free);
+    private MemorySegment decode(Asn1.D2i decoder, Consumer<MemorySegment> free, byte[] der, String what) {
+        return call.own(valid(Asn1.tryParse(call, decoder, free, der), what), free);
     }
 
     private MemorySegment valid(MemorySegment object, String what) {

@@ -37,6 +37,7 @@ import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Features;
+import org.libcrypto4j.internal.asn1.Asn1;
 
 /** Gathers what a transaction meets, to say in plain words why it failed. */
 final class Diagnosis {
@@ -62,7 +63,7 @@ final class Diagnosis {
             return true;
         }
         MemorySegment actual = response.sender()
-                .map(der -> Der.decode(call, cmp_h::d2i_X509_NAME, cmp_h::X509_NAME_free, der))
+                .map(der -> Asn1.tryParse(call, cmp_h::d2i_X509_NAME, cmp_h::X509_NAME_free, der))
                 .orElse(MemorySegment.NULL);
         call.own(actual, cmp_h::X509_NAME_free);
         if (actual.address() == 0 || X509_NAME_cmp(actual, expected) != 0) {

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Objects;
 import javax.security.auth.x500.X500Principal;
 import org.libcrypto4j.bindings.cmp_h;
+import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.CertificateRequest;
 import org.libcrypto4j.pki.Key;
@@ -289,3 +290,4 @@ public final class EnrollmentRequest extends CmpRequest<EnrollmentRequest> {
         return with(setting);
     }
 }
+

@@ -7,6 +7,7 @@ import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.bindings.cmp_h;
 import org.libcrypto4j.cmp.CmpException.Reason;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.asn1.Asn1;
 
 /** Messages as bytes, through a {@link CmpTransport}. */
 record JavaCarrier(CmpTransport transport, LibraryContext library) implements Carrier {
@@ -14,7 +15,7 @@ record JavaCarrier(CmpTransport transport, LibraryContext library) implements Ca
     public Response exchange(Call call, MemorySegment request) throws IOException, InterruptedException {
         byte[] response;
         try {
-            response = transport.exchange(Der.encode(call, cmp_h::i2d_OSSL_CMP_MSG, request));
+            response = transport.exchange(Asn1.encode(request, cmp_h::i2d_OSSL_CMP_MSG));
         } catch (CmpHttpException e) {
             MemorySegment explanation = Message.parse(call, library, e.body);
             if (explanation.address() == 0) {

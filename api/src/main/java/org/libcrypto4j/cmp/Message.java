@@ -13,6 +13,8 @@ import java.util.Optional;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.bindings.cmp_h;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.asn1.Der;
 
 /**
  * The fields of a {@code PKIMessage} for which OpenSSL has no getter. OpenSSL has parsed the message and encoded it
@@ -36,16 +38,16 @@ final class Message {
     private final List<Der> header;
     private final Der body;
 
-    Message(Call call, MemorySegment message) throws CmpException {
-        whole = Der.of(Der.encode(call, cmp_h::i2d_OSSL_CMP_MSG, message));
-        parts = whole.children();
-        header = parts.get(0).children();
+    Message(MemorySegment message) {
+        whole = Der.of(Asn1.encode(message, cmp_h::i2d_OSSL_CMP_MSG));
+        parts = whole.fields();
+        header = parts.get(0).fields();
         body = parts.get(1);
     }
 
     /** An {@code OSSL_CMP_MSG}, which the caller frees; {@code NULL} if the bytes are not one. */
     static MemorySegment parse(Call call, LibraryContext context, byte[] der) {
-        return Der.decode(
+        return Asn1.tryParse(
                 call,
                 (reuse, cursor, length) -> ASN1_item_d2i_ex(
                         reuse, cursor, length, OSSL_CMP_MSG_it(), context.segment(), MemorySegment.NULL),
@@ -65,11 +67,11 @@ final class Message {
     Optional<byte[]> sender() {
         return Optional.of(header.get(1))
                 .filter(name -> name.tag() == DIRECTORY_NAME)
-                .map(Der::content);
+                .map(name -> name.child(0).encoded());
     }
 
     /** This request with another sender nonce, and so with protection that no longer fits. */
-    byte[] withSenderNonce(byte[] nonce) throws CmpException {
+    byte[] withSenderNonce(byte[] nonce) {
         // The optional fields follow the version, the sender and the recipient.
         Der field = header.stream()
                 .skip(3)
@@ -77,24 +79,24 @@ final class Message {
                 .findFirst()
                 .orElseThrow();
         byte[] changed = encoded();
-        System.arraycopy(nonce, 0, changed, field.first().contentStart(), NONCE_LENGTH);
+        System.arraycopy(nonce, 0, changed, field.child(0).contentStart(), NONCE_LENGTH);
         return changed;
     }
 
     /** What this response says, if it is an error message or a rejection. */
-    Optional<CmpStatus> refusal() throws CmpException {
+    Optional<CmpStatus> refusal() {
         int type = body.tag();
         if (type == ERROR) {
-            List<Der> fields = body.first().children();
+            List<Der> fields = body.child(0).fields();
             boolean hasDetails = fields.size() > 1 && fields.getLast().tag() == Der.SEQUENCE;
             return Optional.of(status(fields.getFirst(), hasDetails ? lines(fields.getLast()) : List.of()));
         }
         List<Der> verdicts = new ArrayList<>();
         if (type == REVOCATION_RESPONSE) {
-            verdicts.addAll(body.first().first().children());
+            verdicts.addAll(body.child(0).child(0).fields());
         } else if (type == INITIALIZATION_RESPONSE || type == CERTIFICATION_RESPONSE || type == KEY_UPDATE_RESPONSE) {
-            for (Der response : body.first().children().getLast().children()) {
-                verdicts.add(response.children().get(1));
+            for (Der response : body.child(0).fields().getLast().fields()) {
+                verdicts.add(response.fields().get(1));
             }
         }
         if (verdicts.isEmpty()) {
@@ -107,18 +109,18 @@ final class Message {
     /** The items of this general response. */
     List<InfoTypeAndValue> items(Call call) throws IOException {
         List<InfoTypeAndValue> items = new ArrayList<>();
-        for (Der item : body.first().children()) {
-            byte[] value = item.afterFirst();
+        for (Der item : body.child(0).fields()) {
+            byte[] value = item.after(item.child(0));
             items.add(
-                    new InfoTypeAndValue(Oids.decode(call, item.first().encoded()), value.length == 0 ? null : value));
+                    new InfoTypeAndValue(Oids.decode(call, item.child(0).encoded()), value.length == 0 ? null : value));
         }
         return List.copyOf(items);
     }
 
-    private static CmpStatus status(Der statusInfo, List<String> details) throws CmpException {
+    private static CmpStatus status(Der statusInfo, List<String> details) {
         List<String> text = new ArrayList<>();
         int failMask = 0;
-        for (Der field : statusInfo.children()) {
+        for (Der field : statusInfo.fields()) {
             if (field.tag() == Der.SEQUENCE) {
                 text.addAll(lines(field));
             } else if (field.tag() == Der.BIT_STRING) {
@@ -126,12 +128,12 @@ final class Message {
             }
         }
         text.addAll(details);
-        BigInteger code = new BigInteger(statusInfo.first().content());
+        BigInteger code = statusInfo.child(0).integer();
         return CmpStatus.decode(code.bitLength() < Integer.SIZE ? code.intValue() : -1, failMask, text);
     }
 
-    private static List<String> lines(Der freeText) throws CmpException {
-        return freeText.children().stream()
+    private static List<String> lines(Der freeText) {
+        return freeText.fields().stream()
                 .map(line -> new String(line.content(), UTF_8))
                 .toList();
     }

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.bindings.cmp_h;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.asn1.Asn1;
 
 /** Object identifiers between names, dotted text and DER. */
 final class Oids {
@@ -29,12 +30,12 @@ final class Oids {
 
     static String decode(Call call, byte[] der) throws IOException {
         MemorySegment object = call.check(
-                Der.decode(call, cmp_h::d2i_ASN1_OBJECT, cmp_h::ASN1_OBJECT_free, der), "read an object identifier");
+                Asn1.tryParse(call, cmp_h::d2i_ASN1_OBJECT, cmp_h::ASN1_OBJECT_free, der), "read an object identifier");
         return dotted(call, call.own(object, cmp_h::ASN1_OBJECT_free));
     }
 
     static byte[] encode(Call call, String text) {
-        return Der.encode(call, cmp_h::i2d_ASN1_OBJECT, parse(call, text));
+        return Asn1.encode(parse(call, text), cmp_h::i2d_ASN1_OBJECT);
     }
 
     private static String dotted(Call call, MemorySegment object) {

@@ -148,7 +148,7 @@ final class Transaction {
                 Carrier.Response received = carrier.exchange(call, outgoing);
                 worker.endMessage();
                 response[0] = received.message();
-                lastResponse = new Message(call, response[0]);
+                lastResponse = new Message(response[0]);
                 return diagnosis.admit(call, lastResponse, received.httpStatus());
             });
             return admitted ? response[0] : MemorySegment.NULL;
@@ -229,7 +229,7 @@ final class Transaction {
         if (nonce == null) {
             return request;
         }
-        MemorySegment parsed = Message.parse(call, context.library, new Message(call, request).withSenderNonce(nonce));
+        MemorySegment parsed = Message.parse(call, context.library, new Message(request).withSenderNonce(nonce));
         MemorySegment changed = call.own(call.check(parsed, "set the nonce"), cmp_h::OSSL_CMP_MSG_free);
         call.check(OSSL_CMP_MSG_update_transactionID(context.pointer, changed), "protect the request");
         context.set(cmp_h::OSSL_CMP_CTX_set1_senderNonce, context.octets(nonce));

@@ -20,23 +20,23 @@ import java.security.GeneralSecurityException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.asn1.Der;
 
 /** An X.509 certificate: an {@code X509}. Holding one says nothing about whether it is valid or trusted. */
 public final class Certificate extends PkiObject {
-    private final byte[] der;
+    private final Encoding encoding;
     private final LibraryContext context;
 
     Certificate(MemorySegment pointer, LibraryContext context) {
         super(pointer, pki_h::X509_free);
         this.context = context;
-        der = Asn1.encode(pointer, pki_h::i2d_X509);
+        encoding = new Encoding(Form.CERTIFICATE, pointer, pki_h::i2d_X509);
     }
 
     /**
@@ -125,7 +125,7 @@ public final class Certificate extends PkiObject {
     /** {@return the serial number, by {@code X509_get0_serialNumber}} */
     public BigInteger serialNumber() {
         byte[] integer = read(pointer -> Asn1.encode(X509_get0_serialNumber(pointer), pki_h::i2d_ASN1_INTEGER));
-        return new BigInteger(Der.of(integer).content());
+        return Der.of(integer).integer();
     }
 
     /** {@return the start of the validity period, by {@code X509_get0_notBefore}} */
@@ -172,25 +172,24 @@ public final class Certificate extends PkiObject {
     /** {@return the DER encoding, by {@code i2d_X509}, in a new array} */
     @Override
     public byte[] toDer() {
-        Resource.of(this).requireOpen();
-        return der.clone();
+        return encoding.toDer(this);
     }
 
     /** {@return one {@code CERTIFICATE} block, as ASCII} */
     @Override
     public byte[] toPem() {
-        return PemBlock.of("CERTIFICATE", toDer()).toPem();
+        return encoding.toPem(this);
     }
 
     /** {@return whether {@code other} is a certificate with the same encoding} */
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Certificate that && Arrays.equals(der, that.der);
+        return other instanceof Certificate that && encoding.equals(that.encoding);
     }
 
     @Override
     public int hashCode() {
-        return Arrays.hashCode(der);
+        return encoding.hashCode();
     }
 
     @Override

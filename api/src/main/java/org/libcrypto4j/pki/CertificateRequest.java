@@ -7,23 +7,22 @@ import static org.libcrypto4j.bindings.pki_h.X509_REQ_get_subject_name;
 import static org.libcrypto4j.bindings.pki_h.X509_REQ_new_ex;
 
 import java.lang.foreign.MemorySegment;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.asn1.Asn1;
 
 /** A PKCS#10 certificate signing request: an {@code X509_REQ}. */
 public final class CertificateRequest extends PkiObject {
-    private final byte[] der;
+    private final Encoding encoding;
     private final LibraryContext context;
 
     CertificateRequest(MemorySegment pointer, LibraryContext context) {
         super(pointer, pki_h::X509_REQ_free);
         this.context = context;
-        der = Asn1.encode(pointer, pki_h::i2d_X509_REQ);
+        encoding = new Encoding(Form.REQUEST, pointer, pki_h::i2d_X509_REQ);
     }
 
     /**
@@ -94,25 +93,24 @@ public final class CertificateRequest extends PkiObject {
     /** {@return the DER encoding, by {@code i2d_X509_REQ}, in a new array} */
     @Override
     public byte[] toDer() {
-        Resource.of(this).requireOpen();
-        return der.clone();
+        return encoding.toDer(this);
     }
 
     /** {@return one {@code CERTIFICATE REQUEST} block, as ASCII} */
     @Override
     public byte[] toPem() {
-        return PemBlock.of("CERTIFICATE REQUEST", toDer()).toPem();
+        return encoding.toPem(this);
     }
 
     /** {@return whether {@code other} is a request with the same encoding} */
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof CertificateRequest that && Arrays.equals(der, that.der);
+        return other instanceof CertificateRequest that && encoding.equals(that.encoding);
     }
 
     @Override
     public int hashCode() {
-        return Arrays.hashCode(der);
+        return encoding.hashCode();
     }
 
     @Override

@@ -12,22 +12,21 @@ import java.security.GeneralSecurityException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509CRL;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.asn1.Asn1;
 
 /** A certificate revocation list: an {@code X509_CRL}. */
 public final class Crl extends PkiObject {
-    private final byte[] der;
+    private final Encoding encoding;
 
     private Crl(MemorySegment pointer) {
         super(pointer, pki_h::X509_CRL_free);
-        der = Asn1.encode(pointer, pki_h::i2d_X509_CRL);
+        encoding = new Encoding(Form.CRL, pointer, pki_h::i2d_X509_CRL);
     }
 
     /**
@@ -118,25 +117,24 @@ public final class Crl extends PkiObject {
     /** {@return the DER encoding, by {@code i2d_X509_CRL}, in a new array} */
     @Override
     public byte[] toDer() {
-        Resource.of(this).requireOpen();
-        return der.clone();
+        return encoding.toDer(this);
     }
 
     /** {@return one {@code X509 CRL} block, as ASCII} */
     @Override
     public byte[] toPem() {
-        return PemBlock.of("X509 CRL", toDer()).toPem();
+        return encoding.toPem(this);
     }
 
     /** {@return whether {@code other} is a CRL with the same encoding} */
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Crl that && Arrays.equals(der, that.der);
+        return other instanceof Crl that && encoding.equals(that.encoding);
     }
 
     @Override
     public int hashCode() {
-        return Arrays.hashCode(der);
+        return encoding.hashCode();
     }
 
     @Override

@@ -23,6 +23,7 @@ import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.internal.asn1.Params;
 
 /**
  * What one step of a {@link DecoderContext} produced, with the {@code OSSL_DECODER_INSTANCE} that produced it. It lives

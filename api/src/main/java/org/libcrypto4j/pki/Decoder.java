@@ -27,6 +27,7 @@ import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.internal.asn1.Params;
 
 /**
  * One step of decoding that a provider offers, such as from PEM to DER or from DER to an RSA key: an

@@ -38,6 +38,7 @@ import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Resource;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.internal.asn1.Params;
 import org.libcrypto4j.ui.UiMethod;
 
 /**

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.asn1.Der;
 
 /**
  * Decodes unencrypted DER keys with decoders that are narrowed to one key type and used again: on OpenSSL 3.0, setting

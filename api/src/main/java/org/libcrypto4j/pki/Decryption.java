@@ -34,6 +34,8 @@ import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.asn1.Der;
 
 /**
  * The password-based encryption of key files. It is done apart from decoding, so that a wrong passphrase, a missing

@@ -4,6 +4,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.pem.Bytes;
+import org.libcrypto4j.internal.pem.Labels;
+import org.libcrypto4j.internal.pem.TextCleanup;
 
 /** Names the files that people take for certificates and keys, and says what to do about them. */
 final class ForeignFormats {
@@ -76,7 +80,7 @@ final class ForeignFormats {
 
     /** For a label that announces a key of another world. */
     static Optional<String> describeLabel(String label) {
-        if (PemBlock.squeeze(label).equals("OPENSSHPRIVATEKEY")) {
+        if (Labels.squeeze(label).equals("OPENSSHPRIVATEKEY")) {
             return Optional.of(OPENSSH_PRIVATE);
         }
         return label.startsWith("PGP") ? Optional.of(OPENPGP) : Optional.empty();

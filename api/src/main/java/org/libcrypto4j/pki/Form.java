@@ -3,6 +3,7 @@ package org.libcrypto4j.pki;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.asn1.Der;
 
 /** The DER structures that key and certificate files hold, each with its PEM label. */
 enum Form {

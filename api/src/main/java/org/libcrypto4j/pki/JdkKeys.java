@@ -7,6 +7,7 @@ import java.security.PublicKey;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.Arrays;
+import org.libcrypto4j.internal.asn1.Der;
 
 /** Makes the JDK's keys from OpenSSL's encodings. */
 final class JdkKeys {

@@ -22,6 +22,7 @@ import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.asn1.Der;
 
 /**
  * A private or public key of any algorithm that the loaded OpenSSL offers: an {@code EVP_PKEY}.

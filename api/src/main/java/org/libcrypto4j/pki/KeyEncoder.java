@@ -30,6 +30,8 @@ import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.asn1.Params;
 import org.libcrypto4j.ui.UiMethod;
 
 /**
@@ -165,7 +167,7 @@ public final class KeyEncoder {
      * @throws IOException if encoding or writing fails
      */
     public void encode(Key key, Bio sink) throws IOException {
-        Bytes.writeAndWipe(encode(key), sink);
+        PemBlock.writeAndWipe(encode(key), sink);
     }
 
     /** OpenSSL also writes keys with GCM, without the tag, and with other modes that it then cannot read. */

@@ -13,6 +13,10 @@ import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.pki_h;
+import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.pem.Bytes;
+import org.libcrypto4j.internal.pem.Labels;
+import org.libcrypto4j.internal.pem.PemHeaders;
 
 /** One reading of one input into a {@link Bundle}: finds the format, opens the containers and decodes what is inside. */
 final class Loader {
@@ -47,7 +51,7 @@ final class Loader {
             if (objects.isEmpty()) {
                 String only = otherBlocks.isEmpty()
                         ? ""
-                        : ", only " + PemBlock.describe(otherBlocks.getFirst().label());
+                        : ", only " + Labels.describe(otherBlocks.getFirst().label());
                 throw new PkiFormatException(source, "it holds no certificate, request, CRL or key" + only);
             }
             return new Bundle(source, objects, otherBlocks);
@@ -97,7 +101,7 @@ final class Loader {
                 try {
                     readBlock(block);
                 } catch (OpenSslException | Der.MalformedException e) {
-                    throw locate(e, block.line(), "in " + PemBlock.describe(block.label()) + ", ");
+                    throw locate(e, block.line(), "in " + Labels.describe(block.label()) + ", ");
                 }
             }
         } finally {
@@ -130,7 +134,7 @@ final class Loader {
     }
 
     private void readBlock(PemBlock block) throws IOException {
-        String label = PemBlock.squeeze(block.label());
+        String label = Labels.squeeze(block.label());
         byte[] content = block.sharedContent();
         Optional<String> foreign = ForeignFormats.describeLabel(label);
         Optional<String> dekInfo = block.header(PemHeaders.DEK_INFO);

@@ -10,9 +10,13 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.pem.Block;
+import org.libcrypto4j.internal.pem.Bytes;
+import org.libcrypto4j.internal.pem.Labels;
+import org.libcrypto4j.internal.pem.PemHeaders;
 
 /**
  * One PEM block of any label: its headers, and its content as bytes, neither parsed nor decrypted.
@@ -26,11 +30,6 @@ import org.libcrypto4j.bio.Bio;
  * <p>A block is immutable until it is {@linkplain #wipe() wiped}.
  */
 public final class PemBlock {
-    static final int MAX_LABEL = 100;
-
-    /** Labels of this form are words. Any other may be key material behind a damaged BEGIN line. */
-    private static final Pattern SAFE_TO_SHOW = Pattern.compile("[A-Z0-9.#]{1,12}( [A-Z0-9.#]{1,12}){0,4}");
-
     private static final Base64.Encoder BASE64 = Base64.getMimeEncoder(64, new byte[] {'\n'});
 
     /**
@@ -71,6 +70,15 @@ public final class PemBlock {
         this.line = line;
     }
 
+    /** Keeps the content itself. */
+    PemBlock(Block block) {
+        this(
+                block.label(),
+                block.headers().stream().map(header -> new Header(header.getKey(), header.getValue())).toList(),
+                block.content(),
+                block.line());
+    }
+
     /**
      * Creates a block without headers.
      *
@@ -94,8 +102,8 @@ public final class PemBlock {
      *     holds a BEGIN or END marker
      */
     public static PemBlock of(String label, List<Header> headers, byte[] content) {
-        if (!isLabel(label)) {
-            throw new IllegalArgumentException("A PEM label is up to " + MAX_LABEL
+        if (!Labels.isValid(label)) {
+            throw new IllegalArgumentException("A PEM label is up to " + Labels.MAX_LENGTH
                     + " printable ASCII characters, with single spaces or hyphens inside");
         }
         for (Header header : headers) {
@@ -164,7 +172,7 @@ public final class PemBlock {
      * @throws IOException if writing fails
      */
     public void writeTo(Bio sink) throws IOException {
-        Bytes.writeAndWipe(toPem(), sink);
+        writeAndWipe(toPem(), sink);
     }
 
     /** Overwrites the content, as one should for a private key. Using it afterwards throws {@link IllegalStateException}. */
@@ -214,26 +222,11 @@ public final class PemBlock {
         return Optional.empty();
     }
 
-    static boolean isLabel(CharSequence label) {
-        boolean afterWord = false;
-        for (int i = 0; i < label.length(); i++) {
-            char c = label.charAt(i);
-            boolean separates = c == ' ' || c == '-';
-            if (c < ' ' || c > '~' || (separates && !afterWord)) {
-                return false;
-            }
-            afterWord = !separates;
+    static void writeAndWipe(byte[] secret, Bio sink) throws IOException {
+        try {
+            sink.outputStream().write(secret);
+        } finally {
+            Arrays.fill(secret, (byte) 0);
         }
-        return afterWord && label.length() <= MAX_LABEL;
-    }
-
-    /** A label for comparing, since text that lost its line ends may have lost its spaces too. */
-    static String squeeze(String label) {
-        return label.replace(" ", "");
-    }
-
-    /** A block's name for a message. */
-    static String describe(String label) {
-        return SAFE_TO_SHOW.matcher(label).matches() ? "the " + label + " block" : "the block";
     }
 }

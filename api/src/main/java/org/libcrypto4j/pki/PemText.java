@@ -4,6 +4,11 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.pem.Base64Text;
+import org.libcrypto4j.internal.pem.Bytes;
+import org.libcrypto4j.internal.pem.DamagedTextException;
+import org.libcrypto4j.internal.pem.PemScanner;
+import org.libcrypto4j.internal.pem.TextCleanup;
 
 /** Finds what a text holds: PEM blocks, or base64 with nothing around it. */
 final class PemText {
@@ -13,7 +18,7 @@ final class PemText {
     static List<PemBlock> blocks(byte[] input, String source, boolean strict) throws OpenSslException {
         byte[] text = strict ? input : TextCleanup.clean(input);
         try {
-            List<PemBlock> blocks = strict ? StrictPem.scan(text, source) : PemScanner.scan(text, source);
+            List<PemBlock> blocks = strict ? StrictPem.scan(text, source) : scan(text, source);
             if (!strict && !blocks.isEmpty() && ForeignFormats.hasDerAmongText(input)) {
                 blocks.forEach(PemBlock::wipe);
                 throw new PkiFormatException(source, ForeignFormats.MIXED);
@@ -64,6 +69,14 @@ final class PemText {
             return Optional.empty();
         } finally {
             Bytes.wipeCopy(text, input);
+        }
+    }
+
+    private static List<PemBlock> scan(byte[] text, String source) throws PkiFormatException {
+        try {
+            return PemScanner.scan(text).stream().map(PemBlock::new).toList();
+        } catch (DamagedTextException e) {
+            throw new PkiFormatException(source, e.line(), String.valueOf(e.getMessage()), List.of());
         }
     }
 }

@@ -20,6 +20,8 @@ import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.asn1.Der;
 
 /**
  * Opens a PKCS#12 file bag by bag. {@code PKCS12_parse} would keep only the first key, drop CRLs, and decrypt in the

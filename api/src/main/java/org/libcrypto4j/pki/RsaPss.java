@@ -1,6 +1,7 @@
 package org.libcrypto4j.pki;
 
 import java.util.HexFormat;
+import org.libcrypto4j.internal.asn1.Der;
 
 /**
  * {@code openssl rsa} writes an RSA-PSS key as plain PKCS#1, and only the PEM label records its type. This puts the

@@ -18,6 +18,10 @@ import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.pem.Block;
+import org.libcrypto4j.internal.pem.Bytes;
+import org.libcrypto4j.internal.pem.PemHeaders;
 
 /** Finds PEM blocks with OpenSSL's own reader, {@code PEM_read_bio}. */
 final class StrictPem {
@@ -46,11 +50,11 @@ final class StrictPem {
                             source, beginLine, "OpenSSL refuses this block: " + ErrorQueue.reasons(errors), errors);
                 }
                 byte[] lines = take(headers).getBytes(UTF_8);
-                blocks.add(new PemBlock(
+                blocks.add(new PemBlock(new Block(
                         take(label),
                         PemHeaders.parse(lines, 0, lines.length).headers(),
                         Asn1.takeSecret(content.get(ADDRESS, 0), length.get(JAVA_LONG, 0)),
-                        beginLine));
+                        beginLine)));
                 int next = text.length - (int) BIO_ctrl_pending(bio);
                 line += Bytes.countLineEnds(text, offset, next);
                 offset = next;

@@ -1,8 +1,6 @@
 package org.libcrypto4j.tls;
 
-import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_new_null;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_num;
-import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_push;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_value;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_get_cert_store;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_load_verify_dir;
@@ -26,8 +24,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
-import org.libcrypto4j.bindings.crypto_h;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.asn1.Stacks;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Key;
@@ -49,11 +47,7 @@ final class Credentials {
                         + chain.getFirst().subject());
             }
             Call call = target.call();
-            MemorySegment rest =
-                    call.own(call.check(OPENSSL_sk_new_null(), "list the chain"), crypto_h::OPENSSL_sk_free);
-            for (Certificate intermediate : chain.subList(1, chain.size())) {
-                call.check(OPENSSL_sk_push(rest, call.use(intermediate)), "list the chain");
-            }
+            MemorySegment rest = Stacks.of(call, chain.subList(1, chain.size()));
             call.check(
                     SSL_CTX_use_cert_and_key(target.context(), call.use(chain.getFirst()), call.use(key), rest, 1),
                     "use the key and its certificate");

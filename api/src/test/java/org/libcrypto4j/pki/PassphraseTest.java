@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.testing.Samples;
 import org.libcrypto4j.ui.UiMethod;
 

@@ -11,6 +11,7 @@ import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.libcrypto4j.internal.pem.TextCleanup;
 import org.libcrypto4j.testing.Command;
 
 @Tag("fuzz")
@@ -43,7 +44,7 @@ class PemTextFuzzTest {
         Command.Result result = Command.java(Jazzer.class, "-XX:+EnableDynamicAgentLoading", "-XX:TieredStopAtLevel=1")
                 .with(
                         "--target_class=" + PemTextFuzzer.class.getName(),
-                        "--instrumentation_includes=org.libcrypto4j.pki.**")
+                        "--instrumentation_includes=org.libcrypto4j.pki.**:org.libcrypto4j.internal.pem.**:org.libcrypto4j.internal.asn1.**")
                 .with("-seed=1", "-runs=" + RUNS, "-max_len=600", corpus)
                 .in(directory)
                 .succeed();

@@ -7,6 +7,7 @@ import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.List;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.pem.TextCleanup;
 
 /** The Jazzer target for the text clean-up and the scanner, which are ours and not OpenSSL's. */
 public final class PemTextFuzzer {

@@ -1,4 +1,4 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.asn1;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
@@ -26,11 +26,11 @@ import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 
 /** Arrays of {@code OSSL_PARAM}. */
-final class Params {
+public final class Params {
     private Params() {}
 
     /** An array of one parameter: a {@code String}, an {@code Integer} or a {@code byte[]}. */
-    static MemorySegment of(Call call, String name, Object value) {
+    public static MemorySegment of(Call call, String name, Object value) {
         MemorySegment array = ossl_param_st.allocateArray(2, call);
         ossl_param_st.key(array, call.string(Objects.requireNonNull(name)));
         ossl_param_st.return_size(array, OSSL_PARAM_UNMODIFIED());
@@ -56,7 +56,7 @@ final class Params {
     }
 
     /** The members of an array, which may be {@code NULL}, by name. */
-    static Map<String, MemorySegment> members(MemorySegment array) {
+    public static Map<String, MemorySegment> members(MemorySegment array) {
         Map<String, MemorySegment> members = new LinkedHashMap<>();
         for (long address = array.address(); address != 0; address += ossl_param_st.sizeof()) {
             MemorySegment member = MemorySegment.ofAddress(address).reinterpret(ossl_param_st.sizeof());
@@ -69,7 +69,7 @@ final class Params {
     }
 
     /** Copies a parameter's value into a {@code String}, a {@code BigInteger}, a {@code Double} or a {@code byte[]}. */
-    static Object value(MemorySegment parameter) {
+    public static Object value(MemorySegment parameter) {
         int type = ossl_param_st.data_type(parameter);
         MemorySegment data = ossl_param_st.data(parameter);
         if (data.address() != 0 && (type == OSSL_PARAM_UTF8_PTR() || type == OSSL_PARAM_OCTET_PTR())) {

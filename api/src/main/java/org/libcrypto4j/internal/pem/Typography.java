@@ -1,4 +1,4 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.pem;
 
 import org.jspecify.annotations.Nullable;
 

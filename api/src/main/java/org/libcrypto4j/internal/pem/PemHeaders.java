@@ -1,25 +1,26 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.pem;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The {@code Name: value} lines that may open a PEM block, and the offset at which they end. */
-record PemHeaders(List<PemBlock.Header> headers, int end) {
-    static final String PROC_TYPE = "Proc-Type";
-    static final String DEK_INFO = "DEK-Info";
+public record PemHeaders(List<Map.Entry<String, String>> headers, int end) {
+    public static final String PROC_TYPE = "Proc-Type";
+    public static final String DEK_INFO = "DEK-Info";
 
     private static final int ENCRYPTION_SPAN = 512;
     private static final Pattern ENCRYPTION = Pattern.compile(
             "Proc-Type:\\s*4,\\s*ENCRYPTED[\\s>]*DEK-Info:\\s*([A-Za-z0-9-]{1,32}),\\s*(\\p{XDigit}{16})(\\p{XDigit}{16})?");
     private static final Pattern SHORT_IV = Pattern.compile("(?i)(DES|BF|RC2|RC5|IDEA|CAST).*");
 
-    static PemHeaders parse(byte[] text, int from, int to) {
-        List<PemBlock.Header> headers = new ArrayList<>(0);
+    public static PemHeaders parse(byte[] text, int from, int to) {
+        List<Map.Entry<String, String>> headers = new ArrayList<>(0);
         int end = readEncryption(text, from, to, headers);
         while (true) {
             int start = skipMargin(text, end, to);
@@ -38,17 +39,17 @@ record PemHeaders(List<PemBlock.Header> headers, int end) {
                 value.append(' ').append(string(text, end + 1, next));
                 end = next;
             }
-            headers.add(new PemBlock.Header(
+            headers.add(Map.entry(
                     string(text, start, colon), value.toString().strip()));
         }
     }
 
-    static boolean isNameCharacter(int b) {
+    public static boolean isNameCharacter(int b) {
         return b > ' ' && b <= '~' && b != ':';
     }
 
     /** The two headers of an encrypted key have a fixed form, so they are found even where the line ends are lost. */
-    private static int readEncryption(byte[] text, int from, int to, List<PemBlock.Header> headers) {
+    private static int readEncryption(byte[] text, int from, int to, List<Map.Entry<String, String>> headers) {
         int start = skipMargin(text, from, to);
         if (!Bytes.startsWith(text, start, PROC_TYPE)) {
             return from;
@@ -60,8 +61,8 @@ record PemHeaders(List<PemBlock.Header> headers, int end) {
         }
         String cipher = matcher.group(1);
         boolean isShort = matcher.group(3) == null || SHORT_IV.matcher(cipher).matches();
-        headers.add(new PemBlock.Header(PROC_TYPE, "4,ENCRYPTED"));
-        headers.add(new PemBlock.Header(DEK_INFO, cipher + "," + matcher.group(2) + (isShort ? "" : matcher.group(3))));
+        headers.add(Map.entry(PROC_TYPE, "4,ENCRYPTED"));
+        headers.add(Map.entry(DEK_INFO, cipher + "," + matcher.group(2) + (isShort ? "" : matcher.group(3))));
         return start + matcher.end(isShort ? 2 : 3);
     }
 

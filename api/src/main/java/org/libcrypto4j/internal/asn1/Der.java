@@ -1,6 +1,7 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.asn1;
 
 import java.io.Serial;
+import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -14,32 +15,34 @@ import org.libcrypto4j.OpenSslException;
  * A view of one ASN.1 element, for telling structures apart and opening containers; OpenSSL parses what is in them.
  * It also reads BER, in which browsers and some libraries write PKCS#7 and PKCS#12.
  */
-final class Der {
-    static final int INTEGER = 0x02;
-    static final int BIT_STRING = 0x03;
-    static final int OCTET_STRING = 0x04;
-    static final int OID = 0x06;
-    static final int UTC_TIME = 0x17;
-    static final int GENERALIZED_TIME = 0x18;
-    static final int SEQUENCE = 0x30;
-    static final int CONTEXT_0 = 0xa0;
-    static final int CONTEXT_1 = 0xa1;
-    static final int MAX_DEPTH = 32;
+public final class Der {
+    public static final int BOOLEAN = 0x01;
+    public static final int INTEGER = 0x02;
+    public static final int BIT_STRING = 0x03;
+    public static final int OCTET_STRING = 0x04;
+    public static final int OID = 0x06;
+    public static final int UTC_TIME = 0x17;
+    public static final int GENERALIZED_TIME = 0x18;
+    public static final int SEQUENCE = 0x30;
+    public static final int SET = 0x31;
+    public static final int CONTEXT_0 = 0xa0;
+    public static final int CONTEXT_1 = 0xa1;
+    public static final int MAX_DEPTH = 32;
 
     private static final int CONSTRUCTED = 0x20;
     private static final int INDEFINITE = 0x80;
     private static final int MAX_OID_BYTES = 64;
 
     /** Unchecked, so that a walk reads as the structure does. The message never holds content. */
-    static final class MalformedException extends RuntimeException {
+    public static final class MalformedException extends RuntimeException {
         @Serial
         private static final long serialVersionUID = 1;
 
-        MalformedException(String problem) {
+        public MalformedException(String problem) {
             super(problem, null, false, false);
         }
 
-        OpenSslException checked() {
+        public OpenSslException checked() {
             return new OpenSslException("The DER data is damaged: " + getMessage(), List.of());
         }
     }
@@ -86,12 +89,12 @@ final class Der {
     }
 
     /** The element that starts at {@code offset}, whatever follows it. */
-    static Der at(byte[] bytes, int offset) {
+    public static Der at(byte[] bytes, int offset) {
         return new Der(bytes, offset, bytes.length, 0);
     }
 
     /** The element that is all of {@code bytes}. */
-    static Der of(byte[] bytes) {
+    public static Der of(byte[] bytes) {
         Der element = at(bytes, 0);
         if (element.end != bytes.length) {
             throw new MalformedException((bytes.length - element.end) + " bytes follow its end");
@@ -99,8 +102,24 @@ final class Der {
         return element;
     }
 
-    /** Encodes a SEQUENCE or a string whose content is {@code parts}, and wipes them. */
-    static byte[] wrap(int tag, byte[]... parts) {
+    /** The tag of a constructed, context-specific element. */
+    public static int explicit(int number) {
+        return CONTEXT_0 | number;
+    }
+
+    public static byte[] sequence(byte[]... elements) {
+        return element(SEQUENCE, elements);
+    }
+
+    /** As {@link #element}, and wipes the parts. */
+    public static byte[] wrap(int tag, byte[]... parts) {
+        byte[] element = element(tag, parts);
+        Arrays.stream(parts).forEach(part -> Arrays.fill(part, (byte) 0));
+        return element;
+    }
+
+    /** Encodes an element whose content is {@code parts}, joined. */
+    public static byte[] element(int tag, byte[]... parts) {
         int length = Arrays.stream(parts).mapToInt(part -> part.length).sum();
         int lengthBytes = length < INDEFINITE ? 0 : Integer.BYTES - Integer.numberOfLeadingZeros(length) / 8;
         ByteBuffer element = ByteBuffer.allocate(2 + lengthBytes + length);
@@ -108,14 +127,11 @@ final class Der {
         for (int i = lengthBytes - 1; i >= 0; i--) {
             element.put((byte) (length >> (8 * i)));
         }
-        for (byte[] part : parts) {
-            element.put(part);
-            Arrays.fill(part, (byte) 0);
-        }
+        Arrays.stream(parts).forEach(element::put);
         return element.array();
     }
 
-    static MalformedException tooDeep() {
+    public static MalformedException tooDeep() {
         return new MalformedException("it is nested more than " + MAX_DEPTH + " deep");
     }
 
@@ -123,23 +139,34 @@ final class Der {
         return new MalformedException("it is cut short");
     }
 
-    int tag() {
+    public int tag() {
         return bytes[start] & 0xff;
     }
 
-    int end() {
+    /** The offset of the content in the array. */
+    public int contentStart() {
+        return contentStart;
+    }
+
+    /** The offset in the array at which this element ends. */
+    public int end() {
         return end;
     }
 
     /** The elements inside this one, found one at a time. */
-    Iterable<Der> children() {
+    public Iterable<Der> children() {
         return () -> Stream.iterate(childAt(contentStart), Objects::nonNull, child -> childAt(child.end))
                 .iterator();
     }
 
+    /** All the children at once, for a structure that is known to be small. */
+    public List<Der> fields() {
+        return head(Integer.MAX_VALUE);
+    }
+
     /** The first children, at most {@code count}. */
-    List<Der> head(int count) {
-        List<Der> head = new ArrayList<>(count);
+    public List<Der> head(int count) {
+        List<Der> head = new ArrayList<>();
         for (int position = contentStart; head.size() < count; ) {
             Der child = childAt(position);
             if (child == null) {
@@ -151,7 +178,7 @@ final class Der {
         return head;
     }
 
-    Der child(int index) {
+    public Der child(int index) {
         List<Der> head = head(index + 1);
         if (head.size() <= index) {
             throw new MalformedException("a field is missing");
@@ -164,12 +191,24 @@ final class Der {
     }
 
     /** A copy of the whole element. */
-    byte[] encoded() {
+    public byte[] encoded() {
         return Arrays.copyOfRange(bytes, start, end);
     }
 
+    /** A copy of the content that follows a child, unparsed. */
+    public byte[] after(Der child) {
+        return Arrays.copyOfRange(bytes, child.end, contentEnd);
+    }
+
+    public BigInteger integer() {
+        if (tag() != INTEGER || contentEnd == contentStart) {
+            throw new MalformedException("a number is missing");
+        }
+        return new BigInteger(bytes, contentStart, contentEnd - contentStart);
+    }
+
     /** A copy of the value; the pieces of a BER string are joined. */
-    byte[] content() {
+    public byte[] content() {
         byte[] joined = new byte[copyContent(null, 0, 0)];
         copyContent(joined, 0, 0);
         return joined;
@@ -193,7 +232,7 @@ final class Der {
     }
 
     /** An object identifier in dotted form. */
-    String oid() {
+    public String oid() {
         if (tag() != OID || contentEnd - contentStart > MAX_OID_BYTES) {
             throw new MalformedException("an object identifier is missing");
         }

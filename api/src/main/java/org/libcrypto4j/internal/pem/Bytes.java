@@ -1,16 +1,14 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.pem;
 
-import java.io.IOException;
 import java.util.Arrays;
-import org.libcrypto4j.bio.Bio;
 
 /** Text that is kept as bytes, so that it can be wiped. Each char of a pattern stands for one byte. */
-final class Bytes {
+public final class Bytes {
     private static final byte DOS_END_OF_FILE = 0x1a;
 
     private Bytes() {}
 
-    static boolean startsWith(byte[] text, int offset, String pattern) {
+    public static boolean startsWith(byte[] text, int offset, String pattern) {
         if (offset < 0 || pattern.length() > text.length - offset) {
             return false;
         }
@@ -23,7 +21,7 @@ final class Bytes {
     }
 
     /** The first offset of {@code pattern} in the range, or -1. */
-    static int indexOf(byte[] text, int from, int to, String pattern) {
+    public static int indexOf(byte[] text, int from, int to, String pattern) {
         byte first = (byte) pattern.charAt(0);
         for (int i = from; i <= to - pattern.length(); i++) {
             if (text[i] == first && startsWith(text, i, pattern)) {
@@ -33,11 +31,11 @@ final class Bytes {
         return -1;
     }
 
-    static boolean containsAny(byte[] text, String... patterns) {
+    public static boolean containsAny(byte[] text, String... patterns) {
         return Arrays.stream(patterns).anyMatch(pattern -> indexOf(text, 0, text.length, pattern) >= 0);
     }
 
-    static int countLineEnds(byte[] text, int from, int to) {
+    public static int countLineEnds(byte[] text, int from, int to) {
         int count = 0;
         for (int i = from; i < to; i++) {
             count += text[i] == '\n' ? 1 : 0;
@@ -45,12 +43,12 @@ final class Bytes {
         return count;
     }
 
-    static boolean isSpace(int b) {
+    public static boolean isSpace(int b) {
         return b == ' ' || (b >= '\t' && b <= '\r');
     }
 
     /** The first offset in the range that is not white space, or {@code to}. */
-    static int skipSpace(byte[] text, int from, int to) {
+    public static int skipSpace(byte[] text, int from, int to) {
         int position = from;
         while (position < to && isSpace(text[position])) {
             position++;
@@ -59,7 +57,7 @@ final class Bytes {
     }
 
     /** Skips what editors and transfers leave after binary data. */
-    static int skipFiller(byte[] bytes, int from) {
+    public static int skipFiller(byte[] bytes, int from) {
         int position = from;
         while (position < bytes.length
                 && (bytes[position] == 0 || bytes[position] == DOS_END_OF_FILE || isSpace(bytes[position]))) {
@@ -68,16 +66,8 @@ final class Bytes {
         return position;
     }
 
-    static void writeAndWipe(byte[] secret, Bio sink) throws IOException {
-        try {
-            sink.outputStream().write(secret);
-        } finally {
-            Arrays.fill(secret, (byte) 0);
-        }
-    }
-
     /** The first {@code length} bytes. If that takes a copy, {@code buffer} is wiped. */
-    static byte[] shrink(byte[] buffer, int length) {
+    public static byte[] shrink(byte[] buffer, int length) {
         if (length == buffer.length) {
             return buffer;
         }
@@ -87,7 +77,7 @@ final class Bytes {
     }
 
     @SuppressWarnings("ReferenceEquality") // Only the same array is no copy.
-    static void wipeCopy(byte[] copy, byte[] original) {
+    public static void wipeCopy(byte[] copy, byte[] original) {
         if (copy != original) {
             Arrays.fill(copy, (byte) 0);
         }

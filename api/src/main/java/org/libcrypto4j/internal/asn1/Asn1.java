@@ -1,4 +1,4 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.asn1;
 
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
@@ -30,38 +30,54 @@ import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Call;
 
 /** OpenSSL's ASN.1 objects from and to Java values. */
-final class Asn1 {
+public final class Asn1 {
+    /** A {@code d2i_*} function. */
     @FunctionalInterface
-    interface D2i {
+    public interface D2i {
         MemorySegment parse(MemorySegment objectCell, MemorySegment inputCell, long length);
     }
+
+    private record Parsed(MemorySegment object, long left) {}
 
     private Asn1() {}
 
     /**
-     * Parses all of {@code der}.
+     * Parses all of {@code der} into an object that the caller frees.
      *
      * @param empty the object to fill, which carries the library context, or {@code NULL}; it is freed on failure
      */
-    static MemorySegment parse(
+    public static MemorySegment parse(
             Call call, byte[] der, MemorySegment empty, D2i d2i, Consumer<MemorySegment> free, String what)
             throws OpenSslException {
+        Parsed parsed = run(call, der, empty, d2i, free);
+        if (parsed.left > 0) {
+            throw new OpenSslException(
+                    "Cannot parse the " + what + ": " + parsed.left + " bytes follow its end", List.of());
+        }
+        return call.check(parsed.object, "parse the " + what);
+    }
+
+    /** As {@link #parse}, but gives {@code NULL} and leaves the error queue as it is. */
+    public static MemorySegment tryParse(Call call, D2i d2i, Consumer<MemorySegment> free, byte[] der) {
+        return run(call, der, NULL, d2i, free).object;
+    }
+
+    private static Parsed run(Call call, byte[] der, MemorySegment empty, D2i d2i, Consumer<MemorySegment> free) {
         MemorySegment input = call.secret(der);
         MemorySegment cursor = call.allocateFrom(ADDRESS, input);
         MemorySegment object = call.allocateFrom(ADDRESS, empty);
         boolean parsed = d2i.parse(object, cursor, der.length).address() != 0;
         long left = der.length - (cursor.get(ADDRESS, 0).address() - input.address());
         if (parsed && left == 0) {
-            return object.get(ADDRESS, 0);
+            return new Parsed(object.get(ADDRESS, 0), 0);
         }
         // Where d2i has freed the object itself, it has also emptied the cell.
         free.accept(object.get(ADDRESS, 0));
-        throw parsed
-                ? new OpenSslException("Cannot parse the " + what + ": " + left + " bytes follow its end", List.of())
-                : call.failure("parse the " + what);
+        return new Parsed(NULL, parsed ? left : 0);
     }
 
-    static byte[] encode(MemorySegment object, ToIntBiFunction<MemorySegment, MemorySegment> i2d) {
+    /** The output of an {@code i2d_*} function. */
+    public static byte[] encode(MemorySegment object, ToIntBiFunction<MemorySegment, MemorySegment> i2d) {
         return Call.get(call -> {
             MemorySegment cell = call.pointerCell();
             int length = i2d.applyAsInt(object, cell);
@@ -73,12 +89,12 @@ final class Asn1 {
     }
 
     /** {@code OPENSSL_free}. */
-    static void free(MemorySegment memory) {
+    public static void free(MemorySegment memory) {
         CRYPTO_free(memory, NULL, 0);
     }
 
     /** Copies memory that OpenSSL allocated, then wipes and frees it. */
-    static byte[] takeSecret(MemorySegment memory, long length) {
+    public static byte[] takeSecret(MemorySegment memory, long length) {
         try {
             return memory.reinterpret(length).toArray(JAVA_BYTE);
         } finally {
@@ -87,7 +103,7 @@ final class Asn1 {
     }
 
     /** An {@code X509_NAME} as RFC 2253 text, with letters beyond ASCII left readable. */
-    static String name(MemorySegment name) {
+    public static String name(MemorySegment name) {
         return Call.get(call -> {
             MemorySegment text = newBuffer(call);
             if (X509_NAME_print_ex(text, name, 0, XN_FLAG_RFC2253() & ~ASN1_STRFLGS_ESC_MSB()) < 0) {
@@ -100,7 +116,7 @@ final class Asn1 {
         });
     }
 
-    static Instant time(MemorySegment time) {
+    public static Instant time(MemorySegment time) {
         return Call.get(call -> {
             MemorySegment epoch = call.own(call.require(ASN1_TIME_set(NULL, 0), "make a time"), pki_h::ASN1_TIME_free);
             MemorySegment days = call.allocate(JAVA_INT);
@@ -111,11 +127,11 @@ final class Asn1 {
     }
 
     /** A memory BIO that is wiped and freed when the call ends. */
-    static MemorySegment newBuffer(Call call) {
+    public static MemorySegment newBuffer(Call call) {
         return call.own(call.require(BIO_new(BIO_s_mem()), "create a memory BIO"), bio_h::BIO_free);
     }
 
-    static byte[] contents(Call call, MemorySegment buffer) {
+    public static byte[] contents(Call call, MemorySegment buffer) {
         MemorySegment data = call.pointerCell();
         long length = BIO_ctrl(buffer, BIO_CTRL_INFO(), 0, data);
         return data.get(ADDRESS, 0).reinterpret(length).toArray(JAVA_BYTE);

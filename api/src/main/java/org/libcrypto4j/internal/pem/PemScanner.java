@@ -1,4 +1,4 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.pem;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * Finds the PEM blocks in text that {@link TextCleanup} has been over, in time linear in its length. Text outside
  * the blocks is skipped, but anything that looks like a part of a block must belong to a whole one.
  */
-final class PemScanner {
+public final class PemScanner {
     private static final String BEGIN = "BEGIN";
     private static final String END = "END";
     private static final String DASHES = "---";
@@ -26,8 +26,7 @@ final class PemScanner {
     private record Marker(String label, int end) {}
 
     private final byte[] text;
-    private final String source;
-    private final List<PemBlock> blocks = new ArrayList<>(2);
+    private final List<Block> blocks = new ArrayList<>(2);
     private int position;
     private int line = 1;
 
@@ -38,23 +37,22 @@ final class PemScanner {
     private int sentenceEnd;
     private int strayDataLine;
 
-    private PemScanner(byte[] text, String source) {
+    private PemScanner(byte[] text) {
         this.text = text;
-        this.source = source;
     }
 
-    static List<PemBlock> scan(byte[] text, String source) throws PkiFormatException {
-        PemScanner scanner = new PemScanner(text, source);
+    public static List<Block> scan(byte[] text) throws DamagedTextException {
+        PemScanner scanner = new PemScanner(text);
         try {
             scanner.run();
             return scanner.blocks;
-        } catch (PkiFormatException e) {
-            scanner.blocks.forEach(PemBlock::wipe);
+        } catch (DamagedTextException e) {
+            scanner.blocks.forEach(Block::wipe);
             throw e;
         }
     }
 
-    private void run() throws PkiFormatException {
+    private void run() throws DamagedTextException {
         while (position < text.length) {
             if (isMarker(position, BEGIN)) {
                 begin();
@@ -110,7 +108,7 @@ final class PemScanner {
         return end - start == count;
     }
 
-    private void begin() throws PkiFormatException {
+    private void begin() throws DamagedTextException {
         Marker begin = marker(position + BEGIN.length());
         if (lineIsComment) {
             commentedBeginLine = line;
@@ -125,7 +123,7 @@ final class PemScanner {
         }
     }
 
-    private void strayEnd() throws PkiFormatException {
+    private void strayEnd() throws DamagedTextException {
         if (lineIsComment || (lineHasWords && position < sentenceEnd)) {
             advance();
         } else if (commentedBeginLine == line) {
@@ -152,24 +150,24 @@ final class PemScanner {
         return hasDigits(start, DATA_RUN) || Bytes.startsWith(text, start, PemHeaders.PROC_TYPE);
     }
 
-    private void block(Marker begin) throws PkiFormatException {
+    private void block(Marker begin) throws DamagedTextException {
         int endWord = nextMarker(begin.end);
         if (!Bytes.startsWith(text, endWord, END)) {
-            throw damaged(PemBlock.describe(begin.label) + " has no END line");
+            throw damaged(Labels.describe(begin.label) + " has no END line");
         }
         Marker end = marker(endWord + END.length());
-        if (end == null || !PemBlock.squeeze(end.label).equals(PemBlock.squeeze(begin.label))) {
-            throw damaged(PemBlock.describe(begin.label) + " has an END line that does not match, on line "
+        if (end == null || !Labels.squeeze(end.label).equals(Labels.squeeze(begin.label))) {
+            throw damaged(Labels.describe(begin.label) + " has an END line that does not match, on line "
                     + lineOf(endWord));
         }
         int bodyEnd = Math.max(begin.end, dashesBefore(endWord));
         PemHeaders headers = PemHeaders.parse(text, begin.end, bodyEnd);
         try {
             byte[] content = Base64Text.decode(text, headers.end(), bodyEnd);
-            blocks.add(new PemBlock(begin.label, headers.headers(), content, line));
+            blocks.add(new Block(begin.label, headers.headers(), content, line));
         } catch (Base64Text.InvalidException e) {
             throw damaged(
-                    PemBlock.describe(begin.label) + " is damaged: " + e.getMessage() + " on line " + lineOf(e.offset));
+                    Labels.describe(begin.label) + " is damaged: " + e.getMessage() + " on line " + lineOf(e.offset));
         }
         line = lineOf(end.end);
         position = end.end;
@@ -200,7 +198,7 @@ final class PemScanner {
         StringBuilder label = new StringBuilder();
         int end = from;
         for (; !Bytes.startsWith(text, end, "--"); end++) {
-            if (end == text.length || end - from > 2 * PemBlock.MAX_LABEL) {
+            if (end == text.length || end - from > 2 * Labels.MAX_LENGTH) {
                 return null;
             }
             if (!Bytes.isSpace(text[end])) {
@@ -211,11 +209,11 @@ final class PemScanner {
         while (end < text.length && text[end] == '-') {
             end++;
         }
-        return PemBlock.isLabel(label) ? new Marker(label.toString(), end) : null;
+        return Labels.isValid(label) ? new Marker(label.toString(), end) : null;
     }
 
     /** A download that stopped a few bytes into a block must not pass for a shorter bundle. */
-    private void refuseCutBeginLine() throws PkiFormatException {
+    private void refuseCutBeginLine() throws DamagedTextException {
         if (lineIsBlank) {
             return;
         }
@@ -230,7 +228,7 @@ final class PemScanner {
         return line + Bytes.countLineEnds(text, position, offset);
     }
 
-    private PkiFormatException damaged(String problem) {
-        return new PkiFormatException(source, line, problem, List.of());
+    private DamagedTextException damaged(String problem) {
+        return new DamagedTextException(line, problem);
     }
 }

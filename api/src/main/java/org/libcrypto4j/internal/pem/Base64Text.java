@@ -1,10 +1,11 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.pem;
 
 import java.io.Serial;
 import java.util.Arrays;
+import org.libcrypto4j.internal.asn1.Der;
 
 /** Decodes base64 however it is wrapped, indented or quoted in a mail, and refuses everything else. */
-final class Base64Text {
+public final class Base64Text {
     private static final String ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     private static final byte[] VALUES = new byte[256];
 
@@ -15,7 +16,7 @@ final class Base64Text {
     }
 
     /** The message says what is wrong, and holds nothing of the text. */
-    static final class InvalidException extends Exception {
+    public static final class InvalidException extends Exception {
         @Serial
         private static final long serialVersionUID = 1;
 
@@ -29,11 +30,11 @@ final class Base64Text {
 
     private Base64Text() {}
 
-    static boolean isDigit(byte b) {
+    public static boolean isDigit(byte b) {
         return VALUES[b & 0xff] >= 0;
     }
 
-    static byte[] decode(byte[] text, int from, int to) throws InvalidException {
+    public static byte[] decode(byte[] text, int from, int to) throws InvalidException {
         byte[] buffer = new byte[(int) ((to - from) * 3L / 4)];
         try {
             return Arrays.copyOf(buffer, decode(text, from, to, buffer));

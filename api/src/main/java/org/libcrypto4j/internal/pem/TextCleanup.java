@@ -1,4 +1,4 @@
-package org.libcrypto4j.pki;
+package org.libcrypto4j.internal.pem;
 
 import java.util.Map;
 
@@ -9,8 +9,8 @@ import java.util.Map;
  * line end that was written as an escape. A kind of escape is undone only where the text shows that it is in use, so a
  * backslash or a percent sign in a header survives.
  */
-final class TextCleanup {
-    static final byte SOFT_BREAK = '\r';
+public final class TextCleanup {
+    public static final byte SOFT_BREAK = '\r';
 
     private static final Map<String, String> HTML =
             Map.of("<br>", "\r", "<br/>", "\r", "<br />", "\r", "<BR>", "\r", "&nbsp;", " ");
@@ -35,7 +35,7 @@ final class TextCleanup {
     }
 
     /** Gives {@code text} itself if it is clean, and otherwise a new array. */
-    static byte[] clean(byte[] text) {
+    public static byte[] clean(byte[] text) {
         if (isClean(text)) {
             return text;
         }

@@ -1,0 +1,39 @@
+package org.libcrypto4j.pki;
+
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.ToIntBiFunction;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.asn1.Asn1;
+
+/** The DER of a certificate, a request or a CRL, taken once: it is what the object is compared by, even when closed. */
+final class Encoding {
+    private final Form form;
+    private final byte[] der;
+
+    Encoding(Form form, MemorySegment object, ToIntBiFunction<MemorySegment, MemorySegment> i2d) {
+        this.form = form;
+        der = Asn1.encode(object, i2d);
+    }
+
+    byte[] toDer(PkiObject owner) {
+        Resource.of(owner).requireOpen();
+        return der.clone();
+    }
+
+    byte[] toPem(PkiObject owner) {
+        return new PemBlock(form.label, List.of(), toDer(owner), 0).toPem();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Encoding that && Arrays.equals(der, that.der);
+    }
+
+    @Override
+    public int hashCode() {
+        return Arrays.hashCode(der);
+    }
+}
