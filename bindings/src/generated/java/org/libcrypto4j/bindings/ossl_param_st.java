@@ -30,12 +30,12 @@ public class ossl_param_st {
     }
 
     private static final GroupLayout $LAYOUT = MemoryLayout.structLayout(
-        crypto_h.C_POINTER.withName("key"),
-        crypto_h.C_INT.withName("data_type"),
+        x509_h.C_POINTER.withName("key"),
+        x509_h.C_INT.withName("data_type"),
         MemoryLayout.paddingLayout(4),
-        crypto_h.C_POINTER.withName("data"),
-        crypto_h.C_LONG.withName("data_size"),
-        crypto_h.C_LONG.withName("return_size")
+        x509_h.C_POINTER.withName("data"),
+        x509_h.C_LONG.withName("data_size"),
+        x509_h.C_LONG.withName("return_size")
     ).withName("ossl_param_st");
 
     /**

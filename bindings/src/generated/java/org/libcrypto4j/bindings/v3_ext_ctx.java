@@ -33,15 +33,15 @@ public class v3_ext_ctx {
     }
 
     private static final GroupLayout $LAYOUT = MemoryLayout.structLayout(
-        cmp_h.C_INT.withName("flags"),
+        x509_h.C_INT.withName("flags"),
         MemoryLayout.paddingLayout(4),
-        cmp_h.C_POINTER.withName("issuer_cert"),
-        cmp_h.C_POINTER.withName("subject_cert"),
-        cmp_h.C_POINTER.withName("subject_req"),
-        cmp_h.C_POINTER.withName("crl"),
-        cmp_h.C_POINTER.withName("db_meth"),
-        cmp_h.C_POINTER.withName("db"),
-        cmp_h.C_POINTER.withName("issuer_pkey")
+        x509_h.C_POINTER.withName("issuer_cert"),
+        x509_h.C_POINTER.withName("subject_cert"),
+        x509_h.C_POINTER.withName("subject_req"),
+        x509_h.C_POINTER.withName("crl"),
+        x509_h.C_POINTER.withName("db_meth"),
+        x509_h.C_POINTER.withName("db"),
+        x509_h.C_POINTER.withName("issuer_pkey")
     ).withName("v3_ext_ctx");
 
     /**

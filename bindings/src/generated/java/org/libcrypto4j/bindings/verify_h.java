@@ -22,6 +22,555 @@ public class verify_h extends c_types {
 
     static final SymbolLookup SYMBOL_LOOKUP = Libraries.crypto();
 
+    private static final int X509_V_ERR_UNSPECIFIED = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNSPECIFIED 1
+     * }
+     */
+    public static int X509_V_ERR_UNSPECIFIED() {
+        return X509_V_ERR_UNSPECIFIED;
+    }
+    private static final int X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT 2
+     * }
+     */
+    public static int X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT() {
+        return X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT;
+    }
+    private static final int X509_V_ERR_UNABLE_TO_GET_CRL = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNABLE_TO_GET_CRL 3
+     * }
+     */
+    public static int X509_V_ERR_UNABLE_TO_GET_CRL() {
+        return X509_V_ERR_UNABLE_TO_GET_CRL;
+    }
+    private static final int X509_V_ERR_UNABLE_TO_DECRYPT_CERT_SIGNATURE = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNABLE_TO_DECRYPT_CERT_SIGNATURE 4
+     * }
+     */
+    public static int X509_V_ERR_UNABLE_TO_DECRYPT_CERT_SIGNATURE() {
+        return X509_V_ERR_UNABLE_TO_DECRYPT_CERT_SIGNATURE;
+    }
+    private static final int X509_V_ERR_UNABLE_TO_DECRYPT_CRL_SIGNATURE = (int)5L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNABLE_TO_DECRYPT_CRL_SIGNATURE 5
+     * }
+     */
+    public static int X509_V_ERR_UNABLE_TO_DECRYPT_CRL_SIGNATURE() {
+        return X509_V_ERR_UNABLE_TO_DECRYPT_CRL_SIGNATURE;
+    }
+    private static final int X509_V_ERR_UNABLE_TO_DECODE_ISSUER_PUBLIC_KEY = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNABLE_TO_DECODE_ISSUER_PUBLIC_KEY 6
+     * }
+     */
+    public static int X509_V_ERR_UNABLE_TO_DECODE_ISSUER_PUBLIC_KEY() {
+        return X509_V_ERR_UNABLE_TO_DECODE_ISSUER_PUBLIC_KEY;
+    }
+    private static final int X509_V_ERR_CERT_SIGNATURE_FAILURE = (int)7L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CERT_SIGNATURE_FAILURE 7
+     * }
+     */
+    public static int X509_V_ERR_CERT_SIGNATURE_FAILURE() {
+        return X509_V_ERR_CERT_SIGNATURE_FAILURE;
+    }
+    private static final int X509_V_ERR_CRL_SIGNATURE_FAILURE = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CRL_SIGNATURE_FAILURE 8
+     * }
+     */
+    public static int X509_V_ERR_CRL_SIGNATURE_FAILURE() {
+        return X509_V_ERR_CRL_SIGNATURE_FAILURE;
+    }
+    private static final int X509_V_ERR_CERT_NOT_YET_VALID = (int)9L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CERT_NOT_YET_VALID 9
+     * }
+     */
+    public static int X509_V_ERR_CERT_NOT_YET_VALID() {
+        return X509_V_ERR_CERT_NOT_YET_VALID;
+    }
+    private static final int X509_V_ERR_CERT_HAS_EXPIRED = (int)10L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CERT_HAS_EXPIRED 10
+     * }
+     */
+    public static int X509_V_ERR_CERT_HAS_EXPIRED() {
+        return X509_V_ERR_CERT_HAS_EXPIRED;
+    }
+    private static final int X509_V_ERR_CRL_NOT_YET_VALID = (int)11L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CRL_NOT_YET_VALID 11
+     * }
+     */
+    public static int X509_V_ERR_CRL_NOT_YET_VALID() {
+        return X509_V_ERR_CRL_NOT_YET_VALID;
+    }
+    private static final int X509_V_ERR_CRL_HAS_EXPIRED = (int)12L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CRL_HAS_EXPIRED 12
+     * }
+     */
+    public static int X509_V_ERR_CRL_HAS_EXPIRED() {
+        return X509_V_ERR_CRL_HAS_EXPIRED;
+    }
+    private static final int X509_V_ERR_ERROR_IN_CERT_NOT_BEFORE_FIELD = (int)13L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_ERROR_IN_CERT_NOT_BEFORE_FIELD 13
+     * }
+     */
+    public static int X509_V_ERR_ERROR_IN_CERT_NOT_BEFORE_FIELD() {
+        return X509_V_ERR_ERROR_IN_CERT_NOT_BEFORE_FIELD;
+    }
+    private static final int X509_V_ERR_ERROR_IN_CERT_NOT_AFTER_FIELD = (int)14L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_ERROR_IN_CERT_NOT_AFTER_FIELD 14
+     * }
+     */
+    public static int X509_V_ERR_ERROR_IN_CERT_NOT_AFTER_FIELD() {
+        return X509_V_ERR_ERROR_IN_CERT_NOT_AFTER_FIELD;
+    }
+    private static final int X509_V_ERR_ERROR_IN_CRL_LAST_UPDATE_FIELD = (int)15L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_ERROR_IN_CRL_LAST_UPDATE_FIELD 15
+     * }
+     */
+    public static int X509_V_ERR_ERROR_IN_CRL_LAST_UPDATE_FIELD() {
+        return X509_V_ERR_ERROR_IN_CRL_LAST_UPDATE_FIELD;
+    }
+    private static final int X509_V_ERR_ERROR_IN_CRL_NEXT_UPDATE_FIELD = (int)16L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_ERROR_IN_CRL_NEXT_UPDATE_FIELD 16
+     * }
+     */
+    public static int X509_V_ERR_ERROR_IN_CRL_NEXT_UPDATE_FIELD() {
+        return X509_V_ERR_ERROR_IN_CRL_NEXT_UPDATE_FIELD;
+    }
+    private static final int X509_V_ERR_OUT_OF_MEM = (int)17L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_OUT_OF_MEM 17
+     * }
+     */
+    public static int X509_V_ERR_OUT_OF_MEM() {
+        return X509_V_ERR_OUT_OF_MEM;
+    }
+    private static final int X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT = (int)18L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT 18
+     * }
+     */
+    public static int X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT() {
+        return X509_V_ERR_DEPTH_ZERO_SELF_SIGNED_CERT;
+    }
+    private static final int X509_V_ERR_SELF_SIGNED_CERT_IN_CHAIN = (int)19L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SELF_SIGNED_CERT_IN_CHAIN 19
+     * }
+     */
+    public static int X509_V_ERR_SELF_SIGNED_CERT_IN_CHAIN() {
+        return X509_V_ERR_SELF_SIGNED_CERT_IN_CHAIN;
+    }
+    private static final int X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY = (int)20L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY 20
+     * }
+     */
+    public static int X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY() {
+        return X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT_LOCALLY;
+    }
+    private static final int X509_V_ERR_UNABLE_TO_VERIFY_LEAF_SIGNATURE = (int)21L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNABLE_TO_VERIFY_LEAF_SIGNATURE 21
+     * }
+     */
+    public static int X509_V_ERR_UNABLE_TO_VERIFY_LEAF_SIGNATURE() {
+        return X509_V_ERR_UNABLE_TO_VERIFY_LEAF_SIGNATURE;
+    }
+    private static final int X509_V_ERR_CERT_CHAIN_TOO_LONG = (int)22L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CERT_CHAIN_TOO_LONG 22
+     * }
+     */
+    public static int X509_V_ERR_CERT_CHAIN_TOO_LONG() {
+        return X509_V_ERR_CERT_CHAIN_TOO_LONG;
+    }
+    private static final int X509_V_ERR_CERT_REVOKED = (int)23L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CERT_REVOKED 23
+     * }
+     */
+    public static int X509_V_ERR_CERT_REVOKED() {
+        return X509_V_ERR_CERT_REVOKED;
+    }
+    private static final int X509_V_ERR_NO_ISSUER_PUBLIC_KEY = (int)24L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_NO_ISSUER_PUBLIC_KEY 24
+     * }
+     */
+    public static int X509_V_ERR_NO_ISSUER_PUBLIC_KEY() {
+        return X509_V_ERR_NO_ISSUER_PUBLIC_KEY;
+    }
+    private static final int X509_V_ERR_PATH_LENGTH_EXCEEDED = (int)25L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_PATH_LENGTH_EXCEEDED 25
+     * }
+     */
+    public static int X509_V_ERR_PATH_LENGTH_EXCEEDED() {
+        return X509_V_ERR_PATH_LENGTH_EXCEEDED;
+    }
+    private static final int X509_V_ERR_INVALID_PURPOSE = (int)26L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_INVALID_PURPOSE 26
+     * }
+     */
+    public static int X509_V_ERR_INVALID_PURPOSE() {
+        return X509_V_ERR_INVALID_PURPOSE;
+    }
+    private static final int X509_V_ERR_CERT_UNTRUSTED = (int)27L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CERT_UNTRUSTED 27
+     * }
+     */
+    public static int X509_V_ERR_CERT_UNTRUSTED() {
+        return X509_V_ERR_CERT_UNTRUSTED;
+    }
+    private static final int X509_V_ERR_CERT_REJECTED = (int)28L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CERT_REJECTED 28
+     * }
+     */
+    public static int X509_V_ERR_CERT_REJECTED() {
+        return X509_V_ERR_CERT_REJECTED;
+    }
+    private static final int X509_V_ERR_SUBJECT_ISSUER_MISMATCH = (int)29L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUBJECT_ISSUER_MISMATCH 29
+     * }
+     */
+    public static int X509_V_ERR_SUBJECT_ISSUER_MISMATCH() {
+        return X509_V_ERR_SUBJECT_ISSUER_MISMATCH;
+    }
+    private static final int X509_V_ERR_AKID_SKID_MISMATCH = (int)30L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_AKID_SKID_MISMATCH 30
+     * }
+     */
+    public static int X509_V_ERR_AKID_SKID_MISMATCH() {
+        return X509_V_ERR_AKID_SKID_MISMATCH;
+    }
+    private static final int X509_V_ERR_AKID_ISSUER_SERIAL_MISMATCH = (int)31L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_AKID_ISSUER_SERIAL_MISMATCH 31
+     * }
+     */
+    public static int X509_V_ERR_AKID_ISSUER_SERIAL_MISMATCH() {
+        return X509_V_ERR_AKID_ISSUER_SERIAL_MISMATCH;
+    }
+    private static final int X509_V_ERR_KEYUSAGE_NO_CERTSIGN = (int)32L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_KEYUSAGE_NO_CERTSIGN 32
+     * }
+     */
+    public static int X509_V_ERR_KEYUSAGE_NO_CERTSIGN() {
+        return X509_V_ERR_KEYUSAGE_NO_CERTSIGN;
+    }
+    private static final int X509_V_ERR_UNABLE_TO_GET_CRL_ISSUER = (int)33L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNABLE_TO_GET_CRL_ISSUER 33
+     * }
+     */
+    public static int X509_V_ERR_UNABLE_TO_GET_CRL_ISSUER() {
+        return X509_V_ERR_UNABLE_TO_GET_CRL_ISSUER;
+    }
+    private static final int X509_V_ERR_UNHANDLED_CRITICAL_EXTENSION = (int)34L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNHANDLED_CRITICAL_EXTENSION 34
+     * }
+     */
+    public static int X509_V_ERR_UNHANDLED_CRITICAL_EXTENSION() {
+        return X509_V_ERR_UNHANDLED_CRITICAL_EXTENSION;
+    }
+    private static final int X509_V_ERR_KEYUSAGE_NO_CRL_SIGN = (int)35L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_KEYUSAGE_NO_CRL_SIGN 35
+     * }
+     */
+    public static int X509_V_ERR_KEYUSAGE_NO_CRL_SIGN() {
+        return X509_V_ERR_KEYUSAGE_NO_CRL_SIGN;
+    }
+    private static final int X509_V_ERR_UNHANDLED_CRITICAL_CRL_EXTENSION = (int)36L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNHANDLED_CRITICAL_CRL_EXTENSION 36
+     * }
+     */
+    public static int X509_V_ERR_UNHANDLED_CRITICAL_CRL_EXTENSION() {
+        return X509_V_ERR_UNHANDLED_CRITICAL_CRL_EXTENSION;
+    }
+    private static final int X509_V_ERR_INVALID_NON_CA = (int)37L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_INVALID_NON_CA 37
+     * }
+     */
+    public static int X509_V_ERR_INVALID_NON_CA() {
+        return X509_V_ERR_INVALID_NON_CA;
+    }
+    private static final int X509_V_ERR_PROXY_PATH_LENGTH_EXCEEDED = (int)38L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_PROXY_PATH_LENGTH_EXCEEDED 38
+     * }
+     */
+    public static int X509_V_ERR_PROXY_PATH_LENGTH_EXCEEDED() {
+        return X509_V_ERR_PROXY_PATH_LENGTH_EXCEEDED;
+    }
+    private static final int X509_V_ERR_KEYUSAGE_NO_DIGITAL_SIGNATURE = (int)39L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_KEYUSAGE_NO_DIGITAL_SIGNATURE 39
+     * }
+     */
+    public static int X509_V_ERR_KEYUSAGE_NO_DIGITAL_SIGNATURE() {
+        return X509_V_ERR_KEYUSAGE_NO_DIGITAL_SIGNATURE;
+    }
+    private static final int X509_V_ERR_PROXY_CERTIFICATES_NOT_ALLOWED = (int)40L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_PROXY_CERTIFICATES_NOT_ALLOWED 40
+     * }
+     */
+    public static int X509_V_ERR_PROXY_CERTIFICATES_NOT_ALLOWED() {
+        return X509_V_ERR_PROXY_CERTIFICATES_NOT_ALLOWED;
+    }
+    private static final int X509_V_ERR_INVALID_EXTENSION = (int)41L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_INVALID_EXTENSION 41
+     * }
+     */
+    public static int X509_V_ERR_INVALID_EXTENSION() {
+        return X509_V_ERR_INVALID_EXTENSION;
+    }
+    private static final int X509_V_ERR_INVALID_POLICY_EXTENSION = (int)42L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_INVALID_POLICY_EXTENSION 42
+     * }
+     */
+    public static int X509_V_ERR_INVALID_POLICY_EXTENSION() {
+        return X509_V_ERR_INVALID_POLICY_EXTENSION;
+    }
+    private static final int X509_V_ERR_NO_EXPLICIT_POLICY = (int)43L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_NO_EXPLICIT_POLICY 43
+     * }
+     */
+    public static int X509_V_ERR_NO_EXPLICIT_POLICY() {
+        return X509_V_ERR_NO_EXPLICIT_POLICY;
+    }
+    private static final int X509_V_ERR_DIFFERENT_CRL_SCOPE = (int)44L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_DIFFERENT_CRL_SCOPE 44
+     * }
+     */
+    public static int X509_V_ERR_DIFFERENT_CRL_SCOPE() {
+        return X509_V_ERR_DIFFERENT_CRL_SCOPE;
+    }
+    private static final int X509_V_ERR_UNSUPPORTED_EXTENSION_FEATURE = (int)45L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNSUPPORTED_EXTENSION_FEATURE 45
+     * }
+     */
+    public static int X509_V_ERR_UNSUPPORTED_EXTENSION_FEATURE() {
+        return X509_V_ERR_UNSUPPORTED_EXTENSION_FEATURE;
+    }
+    private static final int X509_V_ERR_UNNESTED_RESOURCE = (int)46L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNNESTED_RESOURCE 46
+     * }
+     */
+    public static int X509_V_ERR_UNNESTED_RESOURCE() {
+        return X509_V_ERR_UNNESTED_RESOURCE;
+    }
+    private static final int X509_V_ERR_PERMITTED_VIOLATION = (int)47L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_PERMITTED_VIOLATION 47
+     * }
+     */
+    public static int X509_V_ERR_PERMITTED_VIOLATION() {
+        return X509_V_ERR_PERMITTED_VIOLATION;
+    }
+    private static final int X509_V_ERR_EXCLUDED_VIOLATION = (int)48L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_EXCLUDED_VIOLATION 48
+     * }
+     */
+    public static int X509_V_ERR_EXCLUDED_VIOLATION() {
+        return X509_V_ERR_EXCLUDED_VIOLATION;
+    }
+    private static final int X509_V_ERR_SUBTREE_MINMAX = (int)49L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUBTREE_MINMAX 49
+     * }
+     */
+    public static int X509_V_ERR_SUBTREE_MINMAX() {
+        return X509_V_ERR_SUBTREE_MINMAX;
+    }
+    private static final int X509_V_ERR_APPLICATION_VERIFICATION = (int)50L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_APPLICATION_VERIFICATION 50
+     * }
+     */
+    public static int X509_V_ERR_APPLICATION_VERIFICATION() {
+        return X509_V_ERR_APPLICATION_VERIFICATION;
+    }
+    private static final int X509_V_ERR_UNSUPPORTED_CONSTRAINT_TYPE = (int)51L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNSUPPORTED_CONSTRAINT_TYPE 51
+     * }
+     */
+    public static int X509_V_ERR_UNSUPPORTED_CONSTRAINT_TYPE() {
+        return X509_V_ERR_UNSUPPORTED_CONSTRAINT_TYPE;
+    }
+    private static final int X509_V_ERR_UNSUPPORTED_CONSTRAINT_SYNTAX = (int)52L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNSUPPORTED_CONSTRAINT_SYNTAX 52
+     * }
+     */
+    public static int X509_V_ERR_UNSUPPORTED_CONSTRAINT_SYNTAX() {
+        return X509_V_ERR_UNSUPPORTED_CONSTRAINT_SYNTAX;
+    }
+    private static final int X509_V_ERR_UNSUPPORTED_NAME_SYNTAX = (int)53L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNSUPPORTED_NAME_SYNTAX 53
+     * }
+     */
+    public static int X509_V_ERR_UNSUPPORTED_NAME_SYNTAX() {
+        return X509_V_ERR_UNSUPPORTED_NAME_SYNTAX;
+    }
+    private static final int X509_V_ERR_CRL_PATH_VALIDATION_ERROR = (int)54L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CRL_PATH_VALIDATION_ERROR 54
+     * }
+     */
+    public static int X509_V_ERR_CRL_PATH_VALIDATION_ERROR() {
+        return X509_V_ERR_CRL_PATH_VALIDATION_ERROR;
+    }
+    private static final int X509_V_ERR_PATH_LOOP = (int)55L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_PATH_LOOP 55
+     * }
+     */
+    public static int X509_V_ERR_PATH_LOOP() {
+        return X509_V_ERR_PATH_LOOP;
+    }
+    private static final int X509_V_ERR_SUITE_B_INVALID_VERSION = (int)56L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUITE_B_INVALID_VERSION 56
+     * }
+     */
+    public static int X509_V_ERR_SUITE_B_INVALID_VERSION() {
+        return X509_V_ERR_SUITE_B_INVALID_VERSION;
+    }
+    private static final int X509_V_ERR_SUITE_B_INVALID_ALGORITHM = (int)57L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUITE_B_INVALID_ALGORITHM 57
+     * }
+     */
+    public static int X509_V_ERR_SUITE_B_INVALID_ALGORITHM() {
+        return X509_V_ERR_SUITE_B_INVALID_ALGORITHM;
+    }
+    private static final int X509_V_ERR_SUITE_B_INVALID_CURVE = (int)58L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUITE_B_INVALID_CURVE 58
+     * }
+     */
+    public static int X509_V_ERR_SUITE_B_INVALID_CURVE() {
+        return X509_V_ERR_SUITE_B_INVALID_CURVE;
+    }
+    private static final int X509_V_ERR_SUITE_B_INVALID_SIGNATURE_ALGORITHM = (int)59L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUITE_B_INVALID_SIGNATURE_ALGORITHM 59
+     * }
+     */
+    public static int X509_V_ERR_SUITE_B_INVALID_SIGNATURE_ALGORITHM() {
+        return X509_V_ERR_SUITE_B_INVALID_SIGNATURE_ALGORITHM;
+    }
+    private static final int X509_V_ERR_SUITE_B_LOS_NOT_ALLOWED = (int)60L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUITE_B_LOS_NOT_ALLOWED 60
+     * }
+     */
+    public static int X509_V_ERR_SUITE_B_LOS_NOT_ALLOWED() {
+        return X509_V_ERR_SUITE_B_LOS_NOT_ALLOWED;
+    }
+    private static final int X509_V_ERR_SUITE_B_CANNOT_SIGN_P_384_WITH_P_256 = (int)61L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUITE_B_CANNOT_SIGN_P_384_WITH_P_256 61
+     * }
+     */
+    public static int X509_V_ERR_SUITE_B_CANNOT_SIGN_P_384_WITH_P_256() {
+        return X509_V_ERR_SUITE_B_CANNOT_SIGN_P_384_WITH_P_256;
+    }
     private static final int X509_V_ERR_HOSTNAME_MISMATCH = (int)62L;
     /**
      * {@snippet lang=c :
@@ -31,6 +580,15 @@ public class verify_h extends c_types {
     public static int X509_V_ERR_HOSTNAME_MISMATCH() {
         return X509_V_ERR_HOSTNAME_MISMATCH;
     }
+    private static final int X509_V_ERR_EMAIL_MISMATCH = (int)63L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_EMAIL_MISMATCH 63
+     * }
+     */
+    public static int X509_V_ERR_EMAIL_MISMATCH() {
+        return X509_V_ERR_EMAIL_MISMATCH;
+    }
     private static final int X509_V_ERR_IP_ADDRESS_MISMATCH = (int)64L;
     /**
      * {@snippet lang=c :
@@ -39,6 +597,330 @@ public class verify_h extends c_types {
      */
     public static int X509_V_ERR_IP_ADDRESS_MISMATCH() {
         return X509_V_ERR_IP_ADDRESS_MISMATCH;
+    }
+    private static final int X509_V_ERR_DANE_NO_MATCH = (int)65L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_DANE_NO_MATCH 65
+     * }
+     */
+    public static int X509_V_ERR_DANE_NO_MATCH() {
+        return X509_V_ERR_DANE_NO_MATCH;
+    }
+    private static final int X509_V_ERR_EE_KEY_TOO_SMALL = (int)66L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_EE_KEY_TOO_SMALL 66
+     * }
+     */
+    public static int X509_V_ERR_EE_KEY_TOO_SMALL() {
+        return X509_V_ERR_EE_KEY_TOO_SMALL;
+    }
+    private static final int X509_V_ERR_CA_KEY_TOO_SMALL = (int)67L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CA_KEY_TOO_SMALL 67
+     * }
+     */
+    public static int X509_V_ERR_CA_KEY_TOO_SMALL() {
+        return X509_V_ERR_CA_KEY_TOO_SMALL;
+    }
+    private static final int X509_V_ERR_CA_MD_TOO_WEAK = (int)68L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CA_MD_TOO_WEAK 68
+     * }
+     */
+    public static int X509_V_ERR_CA_MD_TOO_WEAK() {
+        return X509_V_ERR_CA_MD_TOO_WEAK;
+    }
+    private static final int X509_V_ERR_INVALID_CALL = (int)69L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_INVALID_CALL 69
+     * }
+     */
+    public static int X509_V_ERR_INVALID_CALL() {
+        return X509_V_ERR_INVALID_CALL;
+    }
+    private static final int X509_V_ERR_STORE_LOOKUP = (int)70L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_STORE_LOOKUP 70
+     * }
+     */
+    public static int X509_V_ERR_STORE_LOOKUP() {
+        return X509_V_ERR_STORE_LOOKUP;
+    }
+    private static final int X509_V_ERR_NO_VALID_SCTS = (int)71L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_NO_VALID_SCTS 71
+     * }
+     */
+    public static int X509_V_ERR_NO_VALID_SCTS() {
+        return X509_V_ERR_NO_VALID_SCTS;
+    }
+    private static final int X509_V_ERR_PROXY_SUBJECT_NAME_VIOLATION = (int)72L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_PROXY_SUBJECT_NAME_VIOLATION 72
+     * }
+     */
+    public static int X509_V_ERR_PROXY_SUBJECT_NAME_VIOLATION() {
+        return X509_V_ERR_PROXY_SUBJECT_NAME_VIOLATION;
+    }
+    private static final int X509_V_ERR_OCSP_VERIFY_NEEDED = (int)73L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_OCSP_VERIFY_NEEDED 73
+     * }
+     */
+    public static int X509_V_ERR_OCSP_VERIFY_NEEDED() {
+        return X509_V_ERR_OCSP_VERIFY_NEEDED;
+    }
+    private static final int X509_V_ERR_OCSP_VERIFY_FAILED = (int)74L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_OCSP_VERIFY_FAILED 74
+     * }
+     */
+    public static int X509_V_ERR_OCSP_VERIFY_FAILED() {
+        return X509_V_ERR_OCSP_VERIFY_FAILED;
+    }
+    private static final int X509_V_ERR_OCSP_CERT_UNKNOWN = (int)75L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_OCSP_CERT_UNKNOWN 75
+     * }
+     */
+    public static int X509_V_ERR_OCSP_CERT_UNKNOWN() {
+        return X509_V_ERR_OCSP_CERT_UNKNOWN;
+    }
+    private static final int X509_V_ERR_UNSUPPORTED_SIGNATURE_ALGORITHM = (int)76L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_UNSUPPORTED_SIGNATURE_ALGORITHM 76
+     * }
+     */
+    public static int X509_V_ERR_UNSUPPORTED_SIGNATURE_ALGORITHM() {
+        return X509_V_ERR_UNSUPPORTED_SIGNATURE_ALGORITHM;
+    }
+    private static final int X509_V_ERR_SIGNATURE_ALGORITHM_MISMATCH = (int)77L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SIGNATURE_ALGORITHM_MISMATCH 77
+     * }
+     */
+    public static int X509_V_ERR_SIGNATURE_ALGORITHM_MISMATCH() {
+        return X509_V_ERR_SIGNATURE_ALGORITHM_MISMATCH;
+    }
+    private static final int X509_V_ERR_SIGNATURE_ALGORITHM_INCONSISTENCY = (int)78L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SIGNATURE_ALGORITHM_INCONSISTENCY 78
+     * }
+     */
+    public static int X509_V_ERR_SIGNATURE_ALGORITHM_INCONSISTENCY() {
+        return X509_V_ERR_SIGNATURE_ALGORITHM_INCONSISTENCY;
+    }
+    private static final int X509_V_ERR_INVALID_CA = (int)79L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_INVALID_CA 79
+     * }
+     */
+    public static int X509_V_ERR_INVALID_CA() {
+        return X509_V_ERR_INVALID_CA;
+    }
+    private static final int X509_V_ERR_PATHLEN_INVALID_FOR_NON_CA = (int)80L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_PATHLEN_INVALID_FOR_NON_CA 80
+     * }
+     */
+    public static int X509_V_ERR_PATHLEN_INVALID_FOR_NON_CA() {
+        return X509_V_ERR_PATHLEN_INVALID_FOR_NON_CA;
+    }
+    private static final int X509_V_ERR_PATHLEN_WITHOUT_KU_KEY_CERT_SIGN = (int)81L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_PATHLEN_WITHOUT_KU_KEY_CERT_SIGN 81
+     * }
+     */
+    public static int X509_V_ERR_PATHLEN_WITHOUT_KU_KEY_CERT_SIGN() {
+        return X509_V_ERR_PATHLEN_WITHOUT_KU_KEY_CERT_SIGN;
+    }
+    private static final int X509_V_ERR_KU_KEY_CERT_SIGN_INVALID_FOR_NON_CA = (int)82L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_KU_KEY_CERT_SIGN_INVALID_FOR_NON_CA 82
+     * }
+     */
+    public static int X509_V_ERR_KU_KEY_CERT_SIGN_INVALID_FOR_NON_CA() {
+        return X509_V_ERR_KU_KEY_CERT_SIGN_INVALID_FOR_NON_CA;
+    }
+    private static final int X509_V_ERR_ISSUER_NAME_EMPTY = (int)83L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_ISSUER_NAME_EMPTY 83
+     * }
+     */
+    public static int X509_V_ERR_ISSUER_NAME_EMPTY() {
+        return X509_V_ERR_ISSUER_NAME_EMPTY;
+    }
+    private static final int X509_V_ERR_SUBJECT_NAME_EMPTY = (int)84L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUBJECT_NAME_EMPTY 84
+     * }
+     */
+    public static int X509_V_ERR_SUBJECT_NAME_EMPTY() {
+        return X509_V_ERR_SUBJECT_NAME_EMPTY;
+    }
+    private static final int X509_V_ERR_MISSING_AUTHORITY_KEY_IDENTIFIER = (int)85L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_MISSING_AUTHORITY_KEY_IDENTIFIER 85
+     * }
+     */
+    public static int X509_V_ERR_MISSING_AUTHORITY_KEY_IDENTIFIER() {
+        return X509_V_ERR_MISSING_AUTHORITY_KEY_IDENTIFIER;
+    }
+    private static final int X509_V_ERR_MISSING_SUBJECT_KEY_IDENTIFIER = (int)86L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_MISSING_SUBJECT_KEY_IDENTIFIER 86
+     * }
+     */
+    public static int X509_V_ERR_MISSING_SUBJECT_KEY_IDENTIFIER() {
+        return X509_V_ERR_MISSING_SUBJECT_KEY_IDENTIFIER;
+    }
+    private static final int X509_V_ERR_EMPTY_SUBJECT_ALT_NAME = (int)87L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_EMPTY_SUBJECT_ALT_NAME 87
+     * }
+     */
+    public static int X509_V_ERR_EMPTY_SUBJECT_ALT_NAME() {
+        return X509_V_ERR_EMPTY_SUBJECT_ALT_NAME;
+    }
+    private static final int X509_V_ERR_EMPTY_SUBJECT_SAN_NOT_CRITICAL = (int)88L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_EMPTY_SUBJECT_SAN_NOT_CRITICAL 88
+     * }
+     */
+    public static int X509_V_ERR_EMPTY_SUBJECT_SAN_NOT_CRITICAL() {
+        return X509_V_ERR_EMPTY_SUBJECT_SAN_NOT_CRITICAL;
+    }
+    private static final int X509_V_ERR_CA_BCONS_NOT_CRITICAL = (int)89L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CA_BCONS_NOT_CRITICAL 89
+     * }
+     */
+    public static int X509_V_ERR_CA_BCONS_NOT_CRITICAL() {
+        return X509_V_ERR_CA_BCONS_NOT_CRITICAL;
+    }
+    private static final int X509_V_ERR_AUTHORITY_KEY_IDENTIFIER_CRITICAL = (int)90L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_AUTHORITY_KEY_IDENTIFIER_CRITICAL 90
+     * }
+     */
+    public static int X509_V_ERR_AUTHORITY_KEY_IDENTIFIER_CRITICAL() {
+        return X509_V_ERR_AUTHORITY_KEY_IDENTIFIER_CRITICAL;
+    }
+    private static final int X509_V_ERR_SUBJECT_KEY_IDENTIFIER_CRITICAL = (int)91L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_SUBJECT_KEY_IDENTIFIER_CRITICAL 91
+     * }
+     */
+    public static int X509_V_ERR_SUBJECT_KEY_IDENTIFIER_CRITICAL() {
+        return X509_V_ERR_SUBJECT_KEY_IDENTIFIER_CRITICAL;
+    }
+    private static final int X509_V_ERR_CA_CERT_MISSING_KEY_USAGE = (int)92L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_CA_CERT_MISSING_KEY_USAGE 92
+     * }
+     */
+    public static int X509_V_ERR_CA_CERT_MISSING_KEY_USAGE() {
+        return X509_V_ERR_CA_CERT_MISSING_KEY_USAGE;
+    }
+    private static final int X509_V_ERR_EXTENSIONS_REQUIRE_VERSION_3 = (int)93L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_EXTENSIONS_REQUIRE_VERSION_3 93
+     * }
+     */
+    public static int X509_V_ERR_EXTENSIONS_REQUIRE_VERSION_3() {
+        return X509_V_ERR_EXTENSIONS_REQUIRE_VERSION_3;
+    }
+    private static final int X509_V_ERR_EC_KEY_EXPLICIT_PARAMS = (int)94L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_EC_KEY_EXPLICIT_PARAMS 94
+     * }
+     */
+    public static int X509_V_ERR_EC_KEY_EXPLICIT_PARAMS() {
+        return X509_V_ERR_EC_KEY_EXPLICIT_PARAMS;
+    }
+    private static final int X509_V_ERR_RPK_UNTRUSTED = (int)95L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_ERR_RPK_UNTRUSTED 95
+     * }
+     */
+    public static int X509_V_ERR_RPK_UNTRUSTED() {
+        return X509_V_ERR_RPK_UNTRUSTED;
+    }
+    private static final int X509_V_FLAG_USE_CHECK_TIME = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_FLAG_USE_CHECK_TIME 2
+     * }
+     */
+    public static int X509_V_FLAG_USE_CHECK_TIME() {
+        return X509_V_FLAG_USE_CHECK_TIME;
+    }
+    private static final int X509_V_FLAG_CRL_CHECK = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_FLAG_CRL_CHECK 4
+     * }
+     */
+    public static int X509_V_FLAG_CRL_CHECK() {
+        return X509_V_FLAG_CRL_CHECK;
+    }
+    private static final int X509_V_FLAG_CRL_CHECK_ALL = (int)8L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_FLAG_CRL_CHECK_ALL 8
+     * }
+     */
+    public static int X509_V_FLAG_CRL_CHECK_ALL() {
+        return X509_V_FLAG_CRL_CHECK_ALL;
+    }
+    private static final int X509_V_FLAG_X509_STRICT = (int)32L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_FLAG_X509_STRICT 32
+     * }
+     */
+    public static int X509_V_FLAG_X509_STRICT() {
+        return X509_V_FLAG_X509_STRICT;
+    }
+    private static final int X509_V_FLAG_EXPLICIT_POLICY = (int)256L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_V_FLAG_EXPLICIT_POLICY 256
+     * }
+     */
+    public static int X509_V_FLAG_EXPLICIT_POLICY() {
+        return X509_V_FLAG_EXPLICIT_POLICY;
     }
     private static final int X509_V_FLAG_PARTIAL_CHAIN = (int)524288L;
     /**
@@ -57,6 +939,284 @@ public class verify_h extends c_types {
      */
     public static int X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS() {
         return X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS;
+    }
+    private static final int OCSP_NOEXPLICIT = (int)32L;
+    /**
+     * {@snippet lang=c :
+     * #define OCSP_NOEXPLICIT 32
+     * }
+     */
+    public static int OCSP_NOEXPLICIT() {
+        return OCSP_NOEXPLICIT;
+    }
+    private static final int OCSP_RESPONSE_STATUS_SUCCESSFUL = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define OCSP_RESPONSE_STATUS_SUCCESSFUL 0
+     * }
+     */
+    public static int OCSP_RESPONSE_STATUS_SUCCESSFUL() {
+        return OCSP_RESPONSE_STATUS_SUCCESSFUL;
+    }
+    private static final int V_OCSP_CERTSTATUS_GOOD = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define V_OCSP_CERTSTATUS_GOOD 0
+     * }
+     */
+    public static int V_OCSP_CERTSTATUS_GOOD() {
+        return V_OCSP_CERTSTATUS_GOOD;
+    }
+    private static final int V_OCSP_CERTSTATUS_REVOKED = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define V_OCSP_CERTSTATUS_REVOKED 1
+     * }
+     */
+    public static int V_OCSP_CERTSTATUS_REVOKED() {
+        return V_OCSP_CERTSTATUS_REVOKED;
+    }
+
+    private static class ASN1_item_d2i_ex {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_LONG,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("ASN1_item_d2i_ex");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * ASN1_VALUE *ASN1_item_d2i_ex(ASN1_VALUE **val, const unsigned char **in, long len, const ASN1_ITEM *it, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static FunctionDescriptor ASN1_item_d2i_ex$descriptor() {
+        return ASN1_item_d2i_ex.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * ASN1_VALUE *ASN1_item_d2i_ex(ASN1_VALUE **val, const unsigned char **in, long len, const ASN1_ITEM *it, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MethodHandle ASN1_item_d2i_ex$handle() {
+        return ASN1_item_d2i_ex.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * ASN1_VALUE *ASN1_item_d2i_ex(ASN1_VALUE **val, const unsigned char **in, long len, const ASN1_ITEM *it, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MemorySegment ASN1_item_d2i_ex$address() {
+        return ASN1_item_d2i_ex.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * ASN1_VALUE *ASN1_item_d2i_ex(ASN1_VALUE **val, const unsigned char **in, long len, const ASN1_ITEM *it, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MemorySegment ASN1_item_d2i_ex(MemorySegment val, MemorySegment in, long len, MemorySegment it, MemorySegment libctx, MemorySegment propq) {
+        var mh$ = ASN1_item_d2i_ex.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("ASN1_item_d2i_ex", val, in, len, it, libctx, propq);
+            }
+            return (MemorySegment)mh$.invokeExact(val, in, len, it, libctx, propq);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_verify_cert {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_verify_cert");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_verify_cert(X509_STORE_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor X509_verify_cert$descriptor() {
+        return X509_verify_cert.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_verify_cert(X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MethodHandle X509_verify_cert$handle() {
+        return X509_verify_cert.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_verify_cert(X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MemorySegment X509_verify_cert$address() {
+        return X509_verify_cert.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_verify_cert(X509_STORE_CTX *ctx)
+     * }
+     */
+    public static int X509_verify_cert(MemorySegment ctx) {
+        var mh$ = X509_verify_cert.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_verify_cert", ctx);
+            }
+            return (int)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_new {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER    );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_new");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509_STORE *X509_STORE_new()
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_new$descriptor() {
+        return X509_STORE_new.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509_STORE *X509_STORE_new()
+     * }
+     */
+    public static MethodHandle X509_STORE_new$handle() {
+        return X509_STORE_new.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509_STORE *X509_STORE_new()
+     * }
+     */
+    public static MemorySegment X509_STORE_new$address() {
+        return X509_STORE_new.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509_STORE *X509_STORE_new()
+     * }
+     */
+    public static MemorySegment X509_STORE_new() {
+        var mh$ = X509_STORE_new.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_new");
+            }
+            return (MemorySegment)mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_STORE_free(X509_STORE *xs)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_free$descriptor() {
+        return X509_STORE_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_STORE_free(X509_STORE *xs)
+     * }
+     */
+    public static MethodHandle X509_STORE_free$handle() {
+        return X509_STORE_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_STORE_free(X509_STORE *xs)
+     * }
+     */
+    public static MemorySegment X509_STORE_free$address() {
+        return X509_STORE_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_STORE_free(X509_STORE *xs)
+     * }
+     */
+    public static void X509_STORE_free(MemorySegment xs) {
+        var mh$ = X509_STORE_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_free", xs);
+            }
+            mh$.invokeExact(xs);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
     }
 
     private static class X509_STORE_set_flags {
@@ -120,6 +1280,369 @@ public class verify_h extends c_types {
         }
     }
 
+    private static class X509_STORE_get0_param {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_get0_param");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509_VERIFY_PARAM *X509_STORE_get0_param(const X509_STORE *xs)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_get0_param$descriptor() {
+        return X509_STORE_get0_param.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509_VERIFY_PARAM *X509_STORE_get0_param(const X509_STORE *xs)
+     * }
+     */
+    public static MethodHandle X509_STORE_get0_param$handle() {
+        return X509_STORE_get0_param.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509_VERIFY_PARAM *X509_STORE_get0_param(const X509_STORE *xs)
+     * }
+     */
+    public static MemorySegment X509_STORE_get0_param$address() {
+        return X509_STORE_get0_param.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509_VERIFY_PARAM *X509_STORE_get0_param(const X509_STORE *xs)
+     * }
+     */
+    public static MemorySegment X509_STORE_get0_param(MemorySegment xs) {
+        var mh$ = X509_STORE_get0_param.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_get0_param", xs);
+            }
+            return (MemorySegment)mh$.invokeExact(xs);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_new_ex {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_new_ex");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509_STORE_CTX *X509_STORE_CTX_new_ex(OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_new_ex$descriptor() {
+        return X509_STORE_CTX_new_ex.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509_STORE_CTX *X509_STORE_CTX_new_ex(OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_new_ex$handle() {
+        return X509_STORE_CTX_new_ex.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509_STORE_CTX *X509_STORE_CTX_new_ex(OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_new_ex$address() {
+        return X509_STORE_CTX_new_ex.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509_STORE_CTX *X509_STORE_CTX_new_ex(OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_new_ex(MemorySegment libctx, MemorySegment propq) {
+        var mh$ = X509_STORE_CTX_new_ex.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_new_ex", libctx, propq);
+            }
+            return (MemorySegment)mh$.invokeExact(libctx, propq);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_free(X509_STORE_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_free$descriptor() {
+        return X509_STORE_CTX_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_free(X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_free$handle() {
+        return X509_STORE_CTX_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_free(X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_free$address() {
+        return X509_STORE_CTX_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_free(X509_STORE_CTX *ctx)
+     * }
+     */
+    public static void X509_STORE_CTX_free(MemorySegment ctx) {
+        var mh$ = X509_STORE_CTX_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_free", ctx);
+            }
+            mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_init {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_init");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_init(X509_STORE_CTX *ctx, X509_STORE *trust_store, X509 *target, struct stack_st_X509 *untrusted)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_init$descriptor() {
+        return X509_STORE_CTX_init.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_init(X509_STORE_CTX *ctx, X509_STORE *trust_store, X509 *target, struct stack_st_X509 *untrusted)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_init$handle() {
+        return X509_STORE_CTX_init.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_init(X509_STORE_CTX *ctx, X509_STORE *trust_store, X509 *target, struct stack_st_X509 *untrusted)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_init$address() {
+        return X509_STORE_CTX_init.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_init(X509_STORE_CTX *ctx, X509_STORE *trust_store, X509 *target, struct stack_st_X509 *untrusted)
+     * }
+     */
+    public static int X509_STORE_CTX_init(MemorySegment ctx, MemorySegment trust_store, MemorySegment target, MemorySegment untrusted) {
+        var mh$ = X509_STORE_CTX_init.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_init", ctx, trust_store, target, untrusted);
+            }
+            return (int)mh$.invokeExact(ctx, trust_store, target, untrusted);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_get0_cert {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_get0_cert");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509 *X509_STORE_CTX_get0_cert(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_get0_cert$descriptor() {
+        return X509_STORE_CTX_get0_cert.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509 *X509_STORE_CTX_get0_cert(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_get0_cert$handle() {
+        return X509_STORE_CTX_get0_cert.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509 *X509_STORE_CTX_get0_cert(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_get0_cert$address() {
+        return X509_STORE_CTX_get0_cert.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509 *X509_STORE_CTX_get0_cert(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_get0_cert(MemorySegment ctx) {
+        var mh$ = X509_STORE_CTX_get0_cert.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_get0_cert", ctx);
+            }
+            return (MemorySegment)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_set_verify_cb {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_set_verify_cb");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_verify_cb(X509_STORE_CTX *ctx, X509_STORE_CTX_verify_cb verify)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_set_verify_cb$descriptor() {
+        return X509_STORE_CTX_set_verify_cb.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_verify_cb(X509_STORE_CTX *ctx, X509_STORE_CTX_verify_cb verify)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_set_verify_cb$handle() {
+        return X509_STORE_CTX_set_verify_cb.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_verify_cb(X509_STORE_CTX *ctx, X509_STORE_CTX_verify_cb verify)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_set_verify_cb$address() {
+        return X509_STORE_CTX_set_verify_cb.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_verify_cb(X509_STORE_CTX *ctx, X509_STORE_CTX_verify_cb verify)
+     * }
+     */
+    public static void X509_STORE_CTX_set_verify_cb(MemorySegment ctx, MemorySegment verify) {
+        var mh$ = X509_STORE_CTX_set_verify_cb.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_set_verify_cb", ctx, verify);
+            }
+            mh$.invokeExact(ctx, verify);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class X509_STORE_add_cert {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             verify_h.C_INT,
@@ -174,6 +1697,252 @@ public class verify_h extends c_types {
                 traceDowncall("X509_STORE_add_cert", xs, x);
             }
             return (int)mh$.invokeExact(xs, x);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_add_crl {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_add_crl");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_STORE_add_crl(X509_STORE *xs, X509_CRL *x)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_add_crl$descriptor() {
+        return X509_STORE_add_crl.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_STORE_add_crl(X509_STORE *xs, X509_CRL *x)
+     * }
+     */
+    public static MethodHandle X509_STORE_add_crl$handle() {
+        return X509_STORE_add_crl.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_STORE_add_crl(X509_STORE *xs, X509_CRL *x)
+     * }
+     */
+    public static MemorySegment X509_STORE_add_crl$address() {
+        return X509_STORE_add_crl.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_STORE_add_crl(X509_STORE *xs, X509_CRL *x)
+     * }
+     */
+    public static int X509_STORE_add_crl(MemorySegment xs, MemorySegment x) {
+        var mh$ = X509_STORE_add_crl.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_add_crl", xs, x);
+            }
+            return (int)mh$.invokeExact(xs, x);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_load_path {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_load_path");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_STORE_load_path(X509_STORE *xs, const char *path)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_load_path$descriptor() {
+        return X509_STORE_load_path.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_STORE_load_path(X509_STORE *xs, const char *path)
+     * }
+     */
+    public static MethodHandle X509_STORE_load_path$handle() {
+        return X509_STORE_load_path.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_STORE_load_path(X509_STORE *xs, const char *path)
+     * }
+     */
+    public static MemorySegment X509_STORE_load_path$address() {
+        return X509_STORE_load_path.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_STORE_load_path(X509_STORE *xs, const char *path)
+     * }
+     */
+    public static int X509_STORE_load_path(MemorySegment xs, MemorySegment path) {
+        var mh$ = X509_STORE_load_path.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_load_path", xs, path);
+            }
+            return (int)mh$.invokeExact(xs, path);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_set_default_paths_ex {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_set_default_paths_ex");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_STORE_set_default_paths_ex(X509_STORE *xs, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_set_default_paths_ex$descriptor() {
+        return X509_STORE_set_default_paths_ex.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_STORE_set_default_paths_ex(X509_STORE *xs, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MethodHandle X509_STORE_set_default_paths_ex$handle() {
+        return X509_STORE_set_default_paths_ex.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_STORE_set_default_paths_ex(X509_STORE *xs, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MemorySegment X509_STORE_set_default_paths_ex$address() {
+        return X509_STORE_set_default_paths_ex.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_STORE_set_default_paths_ex(X509_STORE *xs, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static int X509_STORE_set_default_paths_ex(MemorySegment xs, MemorySegment libctx, MemorySegment propq) {
+        var mh$ = X509_STORE_set_default_paths_ex.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_set_default_paths_ex", xs, libctx, propq);
+            }
+            return (int)mh$.invokeExact(xs, libctx, propq);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_set_ex_data {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_INT,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_set_ex_data");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_set_ex_data(X509_STORE_CTX *ctx, int idx, void *data)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_set_ex_data$descriptor() {
+        return X509_STORE_CTX_set_ex_data.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_set_ex_data(X509_STORE_CTX *ctx, int idx, void *data)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_set_ex_data$handle() {
+        return X509_STORE_CTX_set_ex_data.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_set_ex_data(X509_STORE_CTX *ctx, int idx, void *data)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_set_ex_data$address() {
+        return X509_STORE_CTX_set_ex_data.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_set_ex_data(X509_STORE_CTX *ctx, int idx, void *data)
+     * }
+     */
+    public static int X509_STORE_CTX_set_ex_data(MemorySegment ctx, int idx, MemorySegment data) {
+        var mh$ = X509_STORE_CTX_set_ex_data.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_set_ex_data", ctx, idx, data);
+            }
+            return (int)mh$.invokeExact(ctx, idx, data);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -302,6 +2071,66 @@ public class verify_h extends c_types {
         }
     }
 
+    private static class X509_STORE_CTX_set_error {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER,
+            verify_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_set_error");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_error(X509_STORE_CTX *ctx, int s)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_set_error$descriptor() {
+        return X509_STORE_CTX_set_error.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_error(X509_STORE_CTX *ctx, int s)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_set_error$handle() {
+        return X509_STORE_CTX_set_error.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_error(X509_STORE_CTX *ctx, int s)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_set_error$address() {
+        return X509_STORE_CTX_set_error.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_error(X509_STORE_CTX *ctx, int s)
+     * }
+     */
+    public static void X509_STORE_CTX_set_error(MemorySegment ctx, int s) {
+        var mh$ = X509_STORE_CTX_set_error.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_set_error", ctx, s);
+            }
+            mh$.invokeExact(ctx, s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class X509_STORE_CTX_get_error_depth {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             verify_h.C_INT,
@@ -362,6 +2191,66 @@ public class verify_h extends c_types {
         }
     }
 
+    private static class X509_STORE_CTX_set_error_depth {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER,
+            verify_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_set_error_depth");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_error_depth(X509_STORE_CTX *ctx, int depth)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_set_error_depth$descriptor() {
+        return X509_STORE_CTX_set_error_depth.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_error_depth(X509_STORE_CTX *ctx, int depth)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_set_error_depth$handle() {
+        return X509_STORE_CTX_set_error_depth.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_error_depth(X509_STORE_CTX *ctx, int depth)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_set_error_depth$address() {
+        return X509_STORE_CTX_set_error_depth.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_error_depth(X509_STORE_CTX *ctx, int depth)
+     * }
+     */
+    public static void X509_STORE_CTX_set_error_depth(MemorySegment ctx, int depth) {
+        var mh$ = X509_STORE_CTX_set_error_depth.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_set_error_depth", ctx, depth);
+            }
+            mh$.invokeExact(ctx, depth);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class X509_STORE_CTX_get_current_cert {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             verify_h.C_POINTER,
@@ -415,6 +2304,729 @@ public class verify_h extends c_types {
                 traceDowncall("X509_STORE_CTX_get_current_cert", ctx);
             }
             return (MemorySegment)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_set_current_cert {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_set_current_cert");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_current_cert(X509_STORE_CTX *ctx, X509 *x)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_set_current_cert$descriptor() {
+        return X509_STORE_CTX_set_current_cert.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_current_cert(X509_STORE_CTX *ctx, X509 *x)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_set_current_cert$handle() {
+        return X509_STORE_CTX_set_current_cert.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_current_cert(X509_STORE_CTX *ctx, X509 *x)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_set_current_cert$address() {
+        return X509_STORE_CTX_set_current_cert.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set_current_cert(X509_STORE_CTX *ctx, X509 *x)
+     * }
+     */
+    public static void X509_STORE_CTX_set_current_cert(MemorySegment ctx, MemorySegment x) {
+        var mh$ = X509_STORE_CTX_set_current_cert.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_set_current_cert", ctx, x);
+            }
+            mh$.invokeExact(ctx, x);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_get0_chain {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_get0_chain");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_X509 *X509_STORE_CTX_get0_chain(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_get0_chain$descriptor() {
+        return X509_STORE_CTX_get0_chain.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_X509 *X509_STORE_CTX_get0_chain(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_get0_chain$handle() {
+        return X509_STORE_CTX_get0_chain.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_X509 *X509_STORE_CTX_get0_chain(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_get0_chain$address() {
+        return X509_STORE_CTX_get0_chain.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_X509 *X509_STORE_CTX_get0_chain(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_get0_chain(MemorySegment ctx) {
+        var mh$ = X509_STORE_CTX_get0_chain.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_get0_chain", ctx);
+            }
+            return (MemorySegment)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_set0_crls {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_set0_crls");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set0_crls(X509_STORE_CTX *ctx, struct stack_st_X509_CRL *sk)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_set0_crls$descriptor() {
+        return X509_STORE_CTX_set0_crls.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set0_crls(X509_STORE_CTX *ctx, struct stack_st_X509_CRL *sk)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_set0_crls$handle() {
+        return X509_STORE_CTX_set0_crls.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set0_crls(X509_STORE_CTX *ctx, struct stack_st_X509_CRL *sk)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_set0_crls$address() {
+        return X509_STORE_CTX_set0_crls.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_STORE_CTX_set0_crls(X509_STORE_CTX *ctx, struct stack_st_X509_CRL *sk)
+     * }
+     */
+    public static void X509_STORE_CTX_set0_crls(MemorySegment ctx, MemorySegment sk) {
+        var mh$ = X509_STORE_CTX_set0_crls.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_set0_crls", ctx, sk);
+            }
+            mh$.invokeExact(ctx, sk);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_get0_param {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_get0_param");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509_VERIFY_PARAM *X509_STORE_CTX_get0_param(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_get0_param$descriptor() {
+        return X509_STORE_CTX_get0_param.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509_VERIFY_PARAM *X509_STORE_CTX_get0_param(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_get0_param$handle() {
+        return X509_STORE_CTX_get0_param.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509_VERIFY_PARAM *X509_STORE_CTX_get0_param(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_get0_param$address() {
+        return X509_STORE_CTX_get0_param.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509_VERIFY_PARAM *X509_STORE_CTX_get0_param(const X509_STORE_CTX *ctx)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_get0_param(MemorySegment ctx) {
+        var mh$ = X509_STORE_CTX_get0_param.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_get0_param", ctx);
+            }
+            return (MemorySegment)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_STORE_CTX_set_default {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_set_default");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_set_default(X509_STORE_CTX *ctx, const char *name)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_set_default$descriptor() {
+        return X509_STORE_CTX_set_default.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_set_default(X509_STORE_CTX *ctx, const char *name)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_set_default$handle() {
+        return X509_STORE_CTX_set_default.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_set_default(X509_STORE_CTX *ctx, const char *name)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_set_default$address() {
+        return X509_STORE_CTX_set_default.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_STORE_CTX_set_default(X509_STORE_CTX *ctx, const char *name)
+     * }
+     */
+    public static int X509_STORE_CTX_set_default(MemorySegment ctx, MemorySegment name) {
+        var mh$ = X509_STORE_CTX_set_default.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_set_default", ctx, name);
+            }
+            return (int)mh$.invokeExact(ctx, name);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_VERIFY_PARAM_get_flags {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_LONG,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_get_flags");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * unsigned long X509_VERIFY_PARAM_get_flags(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_get_flags$descriptor() {
+        return X509_VERIFY_PARAM_get_flags.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * unsigned long X509_VERIFY_PARAM_get_flags(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_get_flags$handle() {
+        return X509_VERIFY_PARAM_get_flags.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * unsigned long X509_VERIFY_PARAM_get_flags(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_get_flags$address() {
+        return X509_VERIFY_PARAM_get_flags.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * unsigned long X509_VERIFY_PARAM_get_flags(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static long X509_VERIFY_PARAM_get_flags(MemorySegment param) {
+        var mh$ = X509_VERIFY_PARAM_get_flags.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_get_flags", param);
+            }
+            return (long)mh$.invokeExact(param);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_VERIFY_PARAM_set_purpose {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_set_purpose");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set_purpose(X509_VERIFY_PARAM *param, int purpose)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_set_purpose$descriptor() {
+        return X509_VERIFY_PARAM_set_purpose.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set_purpose(X509_VERIFY_PARAM *param, int purpose)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_set_purpose$handle() {
+        return X509_VERIFY_PARAM_set_purpose.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set_purpose(X509_VERIFY_PARAM *param, int purpose)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_set_purpose$address() {
+        return X509_VERIFY_PARAM_set_purpose.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set_purpose(X509_VERIFY_PARAM *param, int purpose)
+     * }
+     */
+    public static int X509_VERIFY_PARAM_set_purpose(MemorySegment param, int purpose) {
+        var mh$ = X509_VERIFY_PARAM_set_purpose.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_set_purpose", param, purpose);
+            }
+            return (int)mh$.invokeExact(param, purpose);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_VERIFY_PARAM_set_depth {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER,
+            verify_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_set_depth");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_depth(X509_VERIFY_PARAM *param, int depth)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_set_depth$descriptor() {
+        return X509_VERIFY_PARAM_set_depth.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_depth(X509_VERIFY_PARAM *param, int depth)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_set_depth$handle() {
+        return X509_VERIFY_PARAM_set_depth.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_depth(X509_VERIFY_PARAM *param, int depth)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_set_depth$address() {
+        return X509_VERIFY_PARAM_set_depth.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_depth(X509_VERIFY_PARAM *param, int depth)
+     * }
+     */
+    public static void X509_VERIFY_PARAM_set_depth(MemorySegment param, int depth) {
+        var mh$ = X509_VERIFY_PARAM_set_depth.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_set_depth", param, depth);
+            }
+            mh$.invokeExact(param, depth);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_VERIFY_PARAM_set_auth_level {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER,
+            verify_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_set_auth_level");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_auth_level(X509_VERIFY_PARAM *param, int auth_level)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_set_auth_level$descriptor() {
+        return X509_VERIFY_PARAM_set_auth_level.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_auth_level(X509_VERIFY_PARAM *param, int auth_level)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_set_auth_level$handle() {
+        return X509_VERIFY_PARAM_set_auth_level.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_auth_level(X509_VERIFY_PARAM *param, int auth_level)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_set_auth_level$address() {
+        return X509_VERIFY_PARAM_set_auth_level.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_auth_level(X509_VERIFY_PARAM *param, int auth_level)
+     * }
+     */
+    public static void X509_VERIFY_PARAM_set_auth_level(MemorySegment param, int auth_level) {
+        var mh$ = X509_VERIFY_PARAM_set_auth_level.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_set_auth_level", param, auth_level);
+            }
+            mh$.invokeExact(param, auth_level);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_VERIFY_PARAM_get_time {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_LONG,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_get_time");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * time_t X509_VERIFY_PARAM_get_time(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_get_time$descriptor() {
+        return X509_VERIFY_PARAM_get_time.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * time_t X509_VERIFY_PARAM_get_time(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_get_time$handle() {
+        return X509_VERIFY_PARAM_get_time.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * time_t X509_VERIFY_PARAM_get_time(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_get_time$address() {
+        return X509_VERIFY_PARAM_get_time.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * time_t X509_VERIFY_PARAM_get_time(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static long X509_VERIFY_PARAM_get_time(MemorySegment param) {
+        var mh$ = X509_VERIFY_PARAM_get_time.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_get_time", param);
+            }
+            return (long)mh$.invokeExact(param);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_VERIFY_PARAM_set_time {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER,
+            verify_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_set_time");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_time(X509_VERIFY_PARAM *param, time_t t)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_set_time$descriptor() {
+        return X509_VERIFY_PARAM_set_time.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_time(X509_VERIFY_PARAM *param, time_t t)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_set_time$handle() {
+        return X509_VERIFY_PARAM_set_time.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_time(X509_VERIFY_PARAM *param, time_t t)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_set_time$address() {
+        return X509_VERIFY_PARAM_set_time.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_VERIFY_PARAM_set_time(X509_VERIFY_PARAM *param, time_t t)
+     * }
+     */
+    public static void X509_VERIFY_PARAM_set_time(MemorySegment param, long t) {
+        var mh$ = X509_VERIFY_PARAM_set_time.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_set_time", param, t);
+            }
+            mh$.invokeExact(param, t);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_VERIFY_PARAM_set1_policies {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_set1_policies");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set1_policies(X509_VERIFY_PARAM *param, struct stack_st_ASN1_OBJECT *policies)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_set1_policies$descriptor() {
+        return X509_VERIFY_PARAM_set1_policies.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set1_policies(X509_VERIFY_PARAM *param, struct stack_st_ASN1_OBJECT *policies)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_set1_policies$handle() {
+        return X509_VERIFY_PARAM_set1_policies.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set1_policies(X509_VERIFY_PARAM *param, struct stack_st_ASN1_OBJECT *policies)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_set1_policies$address() {
+        return X509_VERIFY_PARAM_set1_policies.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set1_policies(X509_VERIFY_PARAM *param, struct stack_st_ASN1_OBJECT *policies)
+     * }
+     */
+    public static int X509_VERIFY_PARAM_set1_policies(MemorySegment param, MemorySegment policies) {
+        var mh$ = X509_VERIFY_PARAM_set1_policies.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_set1_policies", param, policies);
+            }
+            return (int)mh$.invokeExact(param, policies);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -544,6 +3156,68 @@ public class verify_h extends c_types {
         }
     }
 
+    private static class X509_VERIFY_PARAM_set1_email {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_set1_email");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set1_email(X509_VERIFY_PARAM *param, const char *email, size_t emaillen)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_set1_email$descriptor() {
+        return X509_VERIFY_PARAM_set1_email.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set1_email(X509_VERIFY_PARAM *param, const char *email, size_t emaillen)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_set1_email$handle() {
+        return X509_VERIFY_PARAM_set1_email.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set1_email(X509_VERIFY_PARAM *param, const char *email, size_t emaillen)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_set1_email$address() {
+        return X509_VERIFY_PARAM_set1_email.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_set1_email(X509_VERIFY_PARAM *param, const char *email, size_t emaillen)
+     * }
+     */
+    public static int X509_VERIFY_PARAM_set1_email(MemorySegment param, MemorySegment email, long emaillen) {
+        var mh$ = X509_VERIFY_PARAM_set1_email.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_set1_email", param, email, emaillen);
+            }
+            return (int)mh$.invokeExact(param, email, emaillen);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class X509_VERIFY_PARAM_set1_ip {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             verify_h.C_INT,
@@ -606,6 +3280,66 @@ public class verify_h extends c_types {
         }
     }
 
+    private static class X509_VERIFY_PARAM_get_auth_level {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_VERIFY_PARAM_get_auth_level");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_get_auth_level(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static FunctionDescriptor X509_VERIFY_PARAM_get_auth_level$descriptor() {
+        return X509_VERIFY_PARAM_get_auth_level.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_get_auth_level(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static MethodHandle X509_VERIFY_PARAM_get_auth_level$handle() {
+        return X509_VERIFY_PARAM_get_auth_level.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_get_auth_level(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static MemorySegment X509_VERIFY_PARAM_get_auth_level$address() {
+        return X509_VERIFY_PARAM_get_auth_level.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_VERIFY_PARAM_get_auth_level(const X509_VERIFY_PARAM *param)
+     * }
+     */
+    public static int X509_VERIFY_PARAM_get_auth_level(MemorySegment param) {
+        var mh$ = X509_VERIFY_PARAM_get_auth_level.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_VERIFY_PARAM_get_auth_level", param);
+            }
+            return (int)mh$.invokeExact(param);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class X509_verify_cert_error_string {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             verify_h.C_POINTER,
@@ -659,6 +3393,1337 @@ public class verify_h extends c_types {
                 traceDowncall("X509_verify_cert_error_string", n);
             }
             return (MemorySegment)mh$.invokeExact(n);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_PURPOSE_get_by_sname {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_PURPOSE_get_by_sname");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_PURPOSE_get_by_sname(const char *sname)
+     * }
+     */
+    public static FunctionDescriptor X509_PURPOSE_get_by_sname$descriptor() {
+        return X509_PURPOSE_get_by_sname.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_PURPOSE_get_by_sname(const char *sname)
+     * }
+     */
+    public static MethodHandle X509_PURPOSE_get_by_sname$handle() {
+        return X509_PURPOSE_get_by_sname.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_PURPOSE_get_by_sname(const char *sname)
+     * }
+     */
+    public static MemorySegment X509_PURPOSE_get_by_sname$address() {
+        return X509_PURPOSE_get_by_sname.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_PURPOSE_get_by_sname(const char *sname)
+     * }
+     */
+    public static int X509_PURPOSE_get_by_sname(MemorySegment sname) {
+        var mh$ = X509_PURPOSE_get_by_sname.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_PURPOSE_get_by_sname", sname);
+            }
+            return (int)mh$.invokeExact(sname);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_PURPOSE_get0 {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_PURPOSE_get0");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509_PURPOSE *X509_PURPOSE_get0(int idx)
+     * }
+     */
+    public static FunctionDescriptor X509_PURPOSE_get0$descriptor() {
+        return X509_PURPOSE_get0.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509_PURPOSE *X509_PURPOSE_get0(int idx)
+     * }
+     */
+    public static MethodHandle X509_PURPOSE_get0$handle() {
+        return X509_PURPOSE_get0.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509_PURPOSE *X509_PURPOSE_get0(int idx)
+     * }
+     */
+    public static MemorySegment X509_PURPOSE_get0$address() {
+        return X509_PURPOSE_get0.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509_PURPOSE *X509_PURPOSE_get0(int idx)
+     * }
+     */
+    public static MemorySegment X509_PURPOSE_get0(int idx) {
+        var mh$ = X509_PURPOSE_get0.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_PURPOSE_get0", idx);
+            }
+            return (MemorySegment)mh$.invokeExact(idx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_PURPOSE_get_id {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_PURPOSE_get_id");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_PURPOSE_get_id(const X509_PURPOSE *)
+     * }
+     */
+    public static FunctionDescriptor X509_PURPOSE_get_id$descriptor() {
+        return X509_PURPOSE_get_id.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_PURPOSE_get_id(const X509_PURPOSE *)
+     * }
+     */
+    public static MethodHandle X509_PURPOSE_get_id$handle() {
+        return X509_PURPOSE_get_id.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_PURPOSE_get_id(const X509_PURPOSE *)
+     * }
+     */
+    public static MemorySegment X509_PURPOSE_get_id$address() {
+        return X509_PURPOSE_get_id.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_PURPOSE_get_id(const X509_PURPOSE *)
+     * }
+     */
+    public static int X509_PURPOSE_get_id(MemorySegment x0) {
+        var mh$ = X509_PURPOSE_get_id.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_PURPOSE_get_id", x0);
+            }
+            return (int)mh$.invokeExact(x0);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_email_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_email_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void X509_email_free(struct stack_st_OPENSSL_STRING *sk)
+     * }
+     */
+    public static FunctionDescriptor X509_email_free$descriptor() {
+        return X509_email_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void X509_email_free(struct stack_st_OPENSSL_STRING *sk)
+     * }
+     */
+    public static MethodHandle X509_email_free$handle() {
+        return X509_email_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void X509_email_free(struct stack_st_OPENSSL_STRING *sk)
+     * }
+     */
+    public static MemorySegment X509_email_free$address() {
+        return X509_email_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void X509_email_free(struct stack_st_OPENSSL_STRING *sk)
+     * }
+     */
+    public static void X509_email_free(MemorySegment sk) {
+        var mh$ = X509_email_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_email_free", sk);
+            }
+            mh$.invokeExact(sk);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_get1_ocsp {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_get1_ocsp");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_OPENSSL_STRING *X509_get1_ocsp(X509 *x)
+     * }
+     */
+    public static FunctionDescriptor X509_get1_ocsp$descriptor() {
+        return X509_get1_ocsp.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_OPENSSL_STRING *X509_get1_ocsp(X509 *x)
+     * }
+     */
+    public static MethodHandle X509_get1_ocsp$handle() {
+        return X509_get1_ocsp.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_OPENSSL_STRING *X509_get1_ocsp(X509 *x)
+     * }
+     */
+    public static MemorySegment X509_get1_ocsp$address() {
+        return X509_get1_ocsp.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_OPENSSL_STRING *X509_get1_ocsp(X509 *x)
+     * }
+     */
+    public static MemorySegment X509_get1_ocsp(MemorySegment x) {
+        var mh$ = X509_get1_ocsp.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_get1_ocsp", x);
+            }
+            return (MemorySegment)mh$.invokeExact(x);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_cert_to_id {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_cert_to_id");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * OCSP_CERTID *OCSP_cert_to_id(const EVP_MD *dgst, const X509 *subject, const X509 *issuer)
+     * }
+     */
+    public static FunctionDescriptor OCSP_cert_to_id$descriptor() {
+        return OCSP_cert_to_id.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * OCSP_CERTID *OCSP_cert_to_id(const EVP_MD *dgst, const X509 *subject, const X509 *issuer)
+     * }
+     */
+    public static MethodHandle OCSP_cert_to_id$handle() {
+        return OCSP_cert_to_id.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * OCSP_CERTID *OCSP_cert_to_id(const EVP_MD *dgst, const X509 *subject, const X509 *issuer)
+     * }
+     */
+    public static MemorySegment OCSP_cert_to_id$address() {
+        return OCSP_cert_to_id.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * OCSP_CERTID *OCSP_cert_to_id(const EVP_MD *dgst, const X509 *subject, const X509 *issuer)
+     * }
+     */
+    public static MemorySegment OCSP_cert_to_id(MemorySegment dgst, MemorySegment subject, MemorySegment issuer) {
+        var mh$ = OCSP_cert_to_id.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_cert_to_id", dgst, subject, issuer);
+            }
+            return (MemorySegment)mh$.invokeExact(dgst, subject, issuer);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_request_add0_id {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_request_add0_id");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * OCSP_ONEREQ *OCSP_request_add0_id(OCSP_REQUEST *req, OCSP_CERTID *cid)
+     * }
+     */
+    public static FunctionDescriptor OCSP_request_add0_id$descriptor() {
+        return OCSP_request_add0_id.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * OCSP_ONEREQ *OCSP_request_add0_id(OCSP_REQUEST *req, OCSP_CERTID *cid)
+     * }
+     */
+    public static MethodHandle OCSP_request_add0_id$handle() {
+        return OCSP_request_add0_id.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * OCSP_ONEREQ *OCSP_request_add0_id(OCSP_REQUEST *req, OCSP_CERTID *cid)
+     * }
+     */
+    public static MemorySegment OCSP_request_add0_id$address() {
+        return OCSP_request_add0_id.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * OCSP_ONEREQ *OCSP_request_add0_id(OCSP_REQUEST *req, OCSP_CERTID *cid)
+     * }
+     */
+    public static MemorySegment OCSP_request_add0_id(MemorySegment req, MemorySegment cid) {
+        var mh$ = OCSP_request_add0_id.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_request_add0_id", req, cid);
+            }
+            return (MemorySegment)mh$.invokeExact(req, cid);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_request_add1_nonce {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_request_add1_nonce");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OCSP_request_add1_nonce(OCSP_REQUEST *req, unsigned char *val, int len)
+     * }
+     */
+    public static FunctionDescriptor OCSP_request_add1_nonce$descriptor() {
+        return OCSP_request_add1_nonce.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OCSP_request_add1_nonce(OCSP_REQUEST *req, unsigned char *val, int len)
+     * }
+     */
+    public static MethodHandle OCSP_request_add1_nonce$handle() {
+        return OCSP_request_add1_nonce.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OCSP_request_add1_nonce(OCSP_REQUEST *req, unsigned char *val, int len)
+     * }
+     */
+    public static MemorySegment OCSP_request_add1_nonce$address() {
+        return OCSP_request_add1_nonce.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OCSP_request_add1_nonce(OCSP_REQUEST *req, unsigned char *val, int len)
+     * }
+     */
+    public static int OCSP_request_add1_nonce(MemorySegment req, MemorySegment val, int len) {
+        var mh$ = OCSP_request_add1_nonce.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_request_add1_nonce", req, val, len);
+            }
+            return (int)mh$.invokeExact(req, val, len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_check_nonce {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_check_nonce");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OCSP_check_nonce(OCSP_REQUEST *req, OCSP_BASICRESP *bs)
+     * }
+     */
+    public static FunctionDescriptor OCSP_check_nonce$descriptor() {
+        return OCSP_check_nonce.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OCSP_check_nonce(OCSP_REQUEST *req, OCSP_BASICRESP *bs)
+     * }
+     */
+    public static MethodHandle OCSP_check_nonce$handle() {
+        return OCSP_check_nonce.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OCSP_check_nonce(OCSP_REQUEST *req, OCSP_BASICRESP *bs)
+     * }
+     */
+    public static MemorySegment OCSP_check_nonce$address() {
+        return OCSP_check_nonce.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OCSP_check_nonce(OCSP_REQUEST *req, OCSP_BASICRESP *bs)
+     * }
+     */
+    public static int OCSP_check_nonce(MemorySegment req, MemorySegment bs) {
+        var mh$ = OCSP_check_nonce.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_check_nonce", req, bs);
+            }
+            return (int)mh$.invokeExact(req, bs);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_response_status {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_response_status");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OCSP_response_status(OCSP_RESPONSE *resp)
+     * }
+     */
+    public static FunctionDescriptor OCSP_response_status$descriptor() {
+        return OCSP_response_status.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OCSP_response_status(OCSP_RESPONSE *resp)
+     * }
+     */
+    public static MethodHandle OCSP_response_status$handle() {
+        return OCSP_response_status.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OCSP_response_status(OCSP_RESPONSE *resp)
+     * }
+     */
+    public static MemorySegment OCSP_response_status$address() {
+        return OCSP_response_status.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OCSP_response_status(OCSP_RESPONSE *resp)
+     * }
+     */
+    public static int OCSP_response_status(MemorySegment resp) {
+        var mh$ = OCSP_response_status.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_response_status", resp);
+            }
+            return (int)mh$.invokeExact(resp);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_resp_find_status {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_resp_find_status");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OCSP_resp_find_status(OCSP_BASICRESP *bs, OCSP_CERTID *id, int *status, int *reason, ASN1_GENERALIZEDTIME **revtime, ASN1_GENERALIZEDTIME **thisupd, ASN1_GENERALIZEDTIME **nextupd)
+     * }
+     */
+    public static FunctionDescriptor OCSP_resp_find_status$descriptor() {
+        return OCSP_resp_find_status.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OCSP_resp_find_status(OCSP_BASICRESP *bs, OCSP_CERTID *id, int *status, int *reason, ASN1_GENERALIZEDTIME **revtime, ASN1_GENERALIZEDTIME **thisupd, ASN1_GENERALIZEDTIME **nextupd)
+     * }
+     */
+    public static MethodHandle OCSP_resp_find_status$handle() {
+        return OCSP_resp_find_status.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OCSP_resp_find_status(OCSP_BASICRESP *bs, OCSP_CERTID *id, int *status, int *reason, ASN1_GENERALIZEDTIME **revtime, ASN1_GENERALIZEDTIME **thisupd, ASN1_GENERALIZEDTIME **nextupd)
+     * }
+     */
+    public static MemorySegment OCSP_resp_find_status$address() {
+        return OCSP_resp_find_status.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OCSP_resp_find_status(OCSP_BASICRESP *bs, OCSP_CERTID *id, int *status, int *reason, ASN1_GENERALIZEDTIME **revtime, ASN1_GENERALIZEDTIME **thisupd, ASN1_GENERALIZEDTIME **nextupd)
+     * }
+     */
+    public static int OCSP_resp_find_status(MemorySegment bs, MemorySegment id, MemorySegment status, MemorySegment reason, MemorySegment revtime, MemorySegment thisupd, MemorySegment nextupd) {
+        var mh$ = OCSP_resp_find_status.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_resp_find_status", bs, id, status, reason, revtime, thisupd, nextupd);
+            }
+            return (int)mh$.invokeExact(bs, id, status, reason, revtime, thisupd, nextupd);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_BASICRESP_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_BASICRESP_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern void OCSP_BASICRESP_free(OCSP_BASICRESP *a)
+     * }
+     */
+    public static FunctionDescriptor OCSP_BASICRESP_free$descriptor() {
+        return OCSP_BASICRESP_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern void OCSP_BASICRESP_free(OCSP_BASICRESP *a)
+     * }
+     */
+    public static MethodHandle OCSP_BASICRESP_free$handle() {
+        return OCSP_BASICRESP_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern void OCSP_BASICRESP_free(OCSP_BASICRESP *a)
+     * }
+     */
+    public static MemorySegment OCSP_BASICRESP_free$address() {
+        return OCSP_BASICRESP_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern void OCSP_BASICRESP_free(OCSP_BASICRESP *a)
+     * }
+     */
+    public static void OCSP_BASICRESP_free(MemorySegment a) {
+        var mh$ = OCSP_BASICRESP_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_BASICRESP_free", a);
+            }
+            mh$.invokeExact(a);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_BASICRESP_it {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER    );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_BASICRESP_it");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern const ASN1_ITEM *OCSP_BASICRESP_it()
+     * }
+     */
+    public static FunctionDescriptor OCSP_BASICRESP_it$descriptor() {
+        return OCSP_BASICRESP_it.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern const ASN1_ITEM *OCSP_BASICRESP_it()
+     * }
+     */
+    public static MethodHandle OCSP_BASICRESP_it$handle() {
+        return OCSP_BASICRESP_it.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern const ASN1_ITEM *OCSP_BASICRESP_it()
+     * }
+     */
+    public static MemorySegment OCSP_BASICRESP_it$address() {
+        return OCSP_BASICRESP_it.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern const ASN1_ITEM *OCSP_BASICRESP_it()
+     * }
+     */
+    public static MemorySegment OCSP_BASICRESP_it() {
+        var mh$ = OCSP_BASICRESP_it.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_BASICRESP_it");
+            }
+            return (MemorySegment)mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_RESPONSE_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_RESPONSE_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern void OCSP_RESPONSE_free(OCSP_RESPONSE *a)
+     * }
+     */
+    public static FunctionDescriptor OCSP_RESPONSE_free$descriptor() {
+        return OCSP_RESPONSE_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern void OCSP_RESPONSE_free(OCSP_RESPONSE *a)
+     * }
+     */
+    public static MethodHandle OCSP_RESPONSE_free$handle() {
+        return OCSP_RESPONSE_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern void OCSP_RESPONSE_free(OCSP_RESPONSE *a)
+     * }
+     */
+    public static MemorySegment OCSP_RESPONSE_free$address() {
+        return OCSP_RESPONSE_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern void OCSP_RESPONSE_free(OCSP_RESPONSE *a)
+     * }
+     */
+    public static void OCSP_RESPONSE_free(MemorySegment a) {
+        var mh$ = OCSP_RESPONSE_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_RESPONSE_free", a);
+            }
+            mh$.invokeExact(a);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class d2i_OCSP_RESPONSE {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("d2i_OCSP_RESPONSE");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern OCSP_RESPONSE *d2i_OCSP_RESPONSE(OCSP_RESPONSE **a, const unsigned char **in, long len)
+     * }
+     */
+    public static FunctionDescriptor d2i_OCSP_RESPONSE$descriptor() {
+        return d2i_OCSP_RESPONSE.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern OCSP_RESPONSE *d2i_OCSP_RESPONSE(OCSP_RESPONSE **a, const unsigned char **in, long len)
+     * }
+     */
+    public static MethodHandle d2i_OCSP_RESPONSE$handle() {
+        return d2i_OCSP_RESPONSE.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern OCSP_RESPONSE *d2i_OCSP_RESPONSE(OCSP_RESPONSE **a, const unsigned char **in, long len)
+     * }
+     */
+    public static MemorySegment d2i_OCSP_RESPONSE$address() {
+        return d2i_OCSP_RESPONSE.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern OCSP_RESPONSE *d2i_OCSP_RESPONSE(OCSP_RESPONSE **a, const unsigned char **in, long len)
+     * }
+     */
+    public static MemorySegment d2i_OCSP_RESPONSE(MemorySegment a, MemorySegment in, long len) {
+        var mh$ = d2i_OCSP_RESPONSE.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("d2i_OCSP_RESPONSE", a, in, len);
+            }
+            return (MemorySegment)mh$.invokeExact(a, in, len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_CERTID_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_CERTID_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern void OCSP_CERTID_free(OCSP_CERTID *a)
+     * }
+     */
+    public static FunctionDescriptor OCSP_CERTID_free$descriptor() {
+        return OCSP_CERTID_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern void OCSP_CERTID_free(OCSP_CERTID *a)
+     * }
+     */
+    public static MethodHandle OCSP_CERTID_free$handle() {
+        return OCSP_CERTID_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern void OCSP_CERTID_free(OCSP_CERTID *a)
+     * }
+     */
+    public static MemorySegment OCSP_CERTID_free$address() {
+        return OCSP_CERTID_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern void OCSP_CERTID_free(OCSP_CERTID *a)
+     * }
+     */
+    public static void OCSP_CERTID_free(MemorySegment a) {
+        var mh$ = OCSP_CERTID_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_CERTID_free", a);
+            }
+            mh$.invokeExact(a);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_REQUEST_new {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER    );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_REQUEST_new");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern OCSP_REQUEST *OCSP_REQUEST_new()
+     * }
+     */
+    public static FunctionDescriptor OCSP_REQUEST_new$descriptor() {
+        return OCSP_REQUEST_new.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern OCSP_REQUEST *OCSP_REQUEST_new()
+     * }
+     */
+    public static MethodHandle OCSP_REQUEST_new$handle() {
+        return OCSP_REQUEST_new.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern OCSP_REQUEST *OCSP_REQUEST_new()
+     * }
+     */
+    public static MemorySegment OCSP_REQUEST_new$address() {
+        return OCSP_REQUEST_new.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern OCSP_REQUEST *OCSP_REQUEST_new()
+     * }
+     */
+    public static MemorySegment OCSP_REQUEST_new() {
+        var mh$ = OCSP_REQUEST_new.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_REQUEST_new");
+            }
+            return (MemorySegment)mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_REQUEST_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_REQUEST_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern void OCSP_REQUEST_free(OCSP_REQUEST *a)
+     * }
+     */
+    public static FunctionDescriptor OCSP_REQUEST_free$descriptor() {
+        return OCSP_REQUEST_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern void OCSP_REQUEST_free(OCSP_REQUEST *a)
+     * }
+     */
+    public static MethodHandle OCSP_REQUEST_free$handle() {
+        return OCSP_REQUEST_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern void OCSP_REQUEST_free(OCSP_REQUEST *a)
+     * }
+     */
+    public static MemorySegment OCSP_REQUEST_free$address() {
+        return OCSP_REQUEST_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern void OCSP_REQUEST_free(OCSP_REQUEST *a)
+     * }
+     */
+    public static void OCSP_REQUEST_free(MemorySegment a) {
+        var mh$ = OCSP_REQUEST_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_REQUEST_free", a);
+            }
+            mh$.invokeExact(a);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class d2i_OCSP_REQUEST {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("d2i_OCSP_REQUEST");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern OCSP_REQUEST *d2i_OCSP_REQUEST(OCSP_REQUEST **a, const unsigned char **in, long len)
+     * }
+     */
+    public static FunctionDescriptor d2i_OCSP_REQUEST$descriptor() {
+        return d2i_OCSP_REQUEST.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern OCSP_REQUEST *d2i_OCSP_REQUEST(OCSP_REQUEST **a, const unsigned char **in, long len)
+     * }
+     */
+    public static MethodHandle d2i_OCSP_REQUEST$handle() {
+        return d2i_OCSP_REQUEST.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern OCSP_REQUEST *d2i_OCSP_REQUEST(OCSP_REQUEST **a, const unsigned char **in, long len)
+     * }
+     */
+    public static MemorySegment d2i_OCSP_REQUEST$address() {
+        return d2i_OCSP_REQUEST.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern OCSP_REQUEST *d2i_OCSP_REQUEST(OCSP_REQUEST **a, const unsigned char **in, long len)
+     * }
+     */
+    public static MemorySegment d2i_OCSP_REQUEST(MemorySegment a, MemorySegment in, long len) {
+        var mh$ = d2i_OCSP_REQUEST.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("d2i_OCSP_REQUEST", a, in, len);
+            }
+            return (MemorySegment)mh$.invokeExact(a, in, len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class i2d_OCSP_REQUEST {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("i2d_OCSP_REQUEST");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern int i2d_OCSP_REQUEST(const OCSP_REQUEST *a, unsigned char **out)
+     * }
+     */
+    public static FunctionDescriptor i2d_OCSP_REQUEST$descriptor() {
+        return i2d_OCSP_REQUEST.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern int i2d_OCSP_REQUEST(const OCSP_REQUEST *a, unsigned char **out)
+     * }
+     */
+    public static MethodHandle i2d_OCSP_REQUEST$handle() {
+        return i2d_OCSP_REQUEST.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern int i2d_OCSP_REQUEST(const OCSP_REQUEST *a, unsigned char **out)
+     * }
+     */
+    public static MemorySegment i2d_OCSP_REQUEST$address() {
+        return i2d_OCSP_REQUEST.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern int i2d_OCSP_REQUEST(const OCSP_REQUEST *a, unsigned char **out)
+     * }
+     */
+    public static int i2d_OCSP_REQUEST(MemorySegment a, MemorySegment out) {
+        var mh$ = i2d_OCSP_REQUEST.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("i2d_OCSP_REQUEST", a, out);
+            }
+            return (int)mh$.invokeExact(a, out);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_response_status_str {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_response_status_str");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const char *OCSP_response_status_str(long s)
+     * }
+     */
+    public static FunctionDescriptor OCSP_response_status_str$descriptor() {
+        return OCSP_response_status_str.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const char *OCSP_response_status_str(long s)
+     * }
+     */
+    public static MethodHandle OCSP_response_status_str$handle() {
+        return OCSP_response_status_str.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const char *OCSP_response_status_str(long s)
+     * }
+     */
+    public static MemorySegment OCSP_response_status_str$address() {
+        return OCSP_response_status_str.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const char *OCSP_response_status_str(long s)
+     * }
+     */
+    public static MemorySegment OCSP_response_status_str(long s) {
+        var mh$ = OCSP_response_status_str.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_response_status_str", s);
+            }
+            return (MemorySegment)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OCSP_basic_verify {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OCSP_basic_verify");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OCSP_basic_verify(OCSP_BASICRESP *bs, struct stack_st_X509 *certs, X509_STORE *st, unsigned long flags)
+     * }
+     */
+    public static FunctionDescriptor OCSP_basic_verify$descriptor() {
+        return OCSP_basic_verify.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OCSP_basic_verify(OCSP_BASICRESP *bs, struct stack_st_X509 *certs, X509_STORE *st, unsigned long flags)
+     * }
+     */
+    public static MethodHandle OCSP_basic_verify$handle() {
+        return OCSP_basic_verify.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OCSP_basic_verify(OCSP_BASICRESP *bs, struct stack_st_X509 *certs, X509_STORE *st, unsigned long flags)
+     * }
+     */
+    public static MemorySegment OCSP_basic_verify$address() {
+        return OCSP_basic_verify.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OCSP_basic_verify(OCSP_BASICRESP *bs, struct stack_st_X509 *certs, X509_STORE *st, unsigned long flags)
+     * }
+     */
+    public static int OCSP_basic_verify(MemorySegment bs, MemorySegment certs, MemorySegment st, long flags) {
+        var mh$ = OCSP_basic_verify.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OCSP_basic_verify", bs, certs, st, flags);
+            }
+            return (int)mh$.invokeExact(bs, certs, st, flags);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
