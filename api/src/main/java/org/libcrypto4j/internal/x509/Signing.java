@@ -1,0 +1,48 @@
+package org.libcrypto4j.internal.x509;
+
+import static org.libcrypto4j.bindings.x509_h.EVP_PKEY_get_default_digest_name;
+import static org.libcrypto4j.bindings.x509_h.EVP_PKEY_is_a;
+
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import java.util.Optional;
+import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.pki.Certificate;
+import org.libcrypto4j.pki.Key;
+
+/** What signing a certificate and signing a message have in common. */
+public final class Signing {
+    private static final int MAX_DIGEST_NAME = 80;
+
+    private Signing() {}
+
+    public static void requirePrivate(Key key) {
+        if (!key.isPrivate()) {
+            throw new IllegalArgumentException("A private key is needed, not " + key);
+        }
+    }
+
+    public static void requirePair(Key key, Certificate certificate) {
+        requirePrivate(key);
+        if (!certificate.matches(key)) {
+            throw new IllegalArgumentException("The key is not the private key of " + certificate.subject());
+        }
+    }
+
+    /** The digest that suits a key; none for one that signs whole messages, such as Ed25519. */
+    public static Optional<String> digestFor(Call call, Key key) {
+        MemorySegment pointer = call.use(key);
+        // OpenSSL takes SHA-256 for every curve, which root programmes and some clients refuse on the larger ones.
+        if (is(call, pointer, "EC") && key.bits() >= 384) {
+            return Optional.of(key.bits() >= 512 ? "SHA512" : "SHA384");
+        }
+        MemorySegment name = call.allocate(MAX_DIGEST_NAME);
+        boolean hasOne = EVP_PKEY_get_default_digest_name(pointer, name, name.byteSize()) > 0;
+        return Optional.of(name.getString(0)).filter(digest -> hasOne && !digest.equals("UNDEF"));
+    }
+
+    /** Whether an {@code EVP_PKEY} is of one of the types. */
+    public static boolean is(Call call, MemorySegment key, String... types) {
+        return Arrays.stream(types).anyMatch(type -> EVP_PKEY_is_a(key, call.string(type)) == 1);
+    }
+}
