@@ -14,6 +14,8 @@ module org.libcrypto4j {
     exports org.libcrypto4j.ui;
     exports org.libcrypto4j.enc;
     exports org.libcrypto4j.pki;
+    exports org.libcrypto4j.x509;
+    exports org.libcrypto4j.cms;
     exports org.libcrypto4j.tls;
     exports org.libcrypto4j.cmp;
 }

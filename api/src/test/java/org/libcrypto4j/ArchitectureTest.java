@@ -15,6 +15,8 @@ class ArchitectureTest {
             "org.libcrypto4j.ui",
             "org.libcrypto4j.enc",
             "org.libcrypto4j.pki",
+            "org.libcrypto4j.x509",
+            "org.libcrypto4j.cms",
             "org.libcrypto4j.tls",
             "org.libcrypto4j.cmp");
 
