@@ -33,6 +33,7 @@ final class Chains {
                     ? settings.salt
                     : SaltHeader.randomSalt(settings.context, settings.saltLength);
             try (Derivation.Keys keys = derive(settings, passphrase, salt)) {
+                show(settings, salt, keys);
                 OutputStream out = encrypting(settings, below, keys.key(), iv(settings, keys));
                 // Last, so that nothing is written for settings that are refused.
                 if (settings.salt == null) {
@@ -48,47 +49,84 @@ final class Chains {
     }
 
     static InputStream decrypt(Settings settings, InputStream source, Supplier<byte[]> passphrase) throws IOException {
-        PushbackInputStream file = new PushbackInputStream(Objects.requireNonNull(source), SaltHeader.MAGIC_LENGTH);
+        PushbackInputStream file = new PushbackInputStream(checked(settings, source), SaltHeader.MAGIC_LENGTH);
         return open(settings, JavaBio.of(file), below -> {
-            if (settings.base64 != null && settings.salt == null) {
-                SaltHeader.refuseBinary(file);
+            byte[] given = settings.salt;
+            if (given == null) {
+                if (settings.base64 != null) {
+                    SaltHeader.refuseBinary(file);
+                }
+                return decrypting(
+                        settings, below, passphrase, SaltHeader.read(below.inputStream(), settings.saltLength));
             }
-            byte[] salt =
-                    settings.salt != null ? settings.salt : SaltHeader.read(below.inputStream(), settings.saltLength);
-            try (Derivation.Keys keys = derive(settings, passphrase, salt)) {
-                return decrypting(settings, below, keys.key(), iv(settings, keys), suspects(settings.derivation));
-            }
+            return closingOnFailure(
+                    JavaBio.of(SaltHeader.skipIfPresent(below.inputStream(), given)),
+                    rest -> decrypting(settings, rest, passphrase, given));
         });
     }
 
     static InputStream decryptWithKey(Settings settings, InputStream source, byte[] key, byte[] iv) throws IOException {
-        return open(settings, JavaBio.of(source), below -> decrypting(settings, below, key, iv, "the key, the IV"));
+        return open(
+                settings,
+                JavaBio.of(checked(settings, source)),
+                below -> decrypting(settings, below, key, iv, "the key, the IV"));
+    }
+
+    private static InputStream checked(Settings settings, InputStream source) {
+        Objects.requireNonNull(source);
+        return settings.base64 == null ? source : new SpaceCheck(source);
     }
 
     private static <T> T open(Settings settings, Bio stream, Opener<T> opener) throws IOException {
-        try {
+        return closingOnFailure(stream, _ -> {
             Bio below = BufferBio.create(BUFFER_SIZE, BUFFER_SIZE).push(stream);
             return opener.open(
                     settings.base64 == null ? below : settings.base64.get().push(below));
+        });
+    }
+
+    private static <T> T closingOnFailure(Bio member, Opener<T> opener) throws IOException {
+        try {
+            return opener.open(member);
         } catch (Throwable t) {
             // Closing any member closes the chain, and adds its own failure to t.
-            try (stream) {
+            try (member) {
                 throw t;
             }
         }
     }
 
     private static OutputStream encrypting(Settings settings, Bio below, byte[] key, byte[] iv) throws IOException {
-        return CipherBio.encrypt(settings.cipher, key, iv, settings.context)
-                .push(below)
+        return push(settings, CipherBio.encrypt(settings.cipher, key, iv, settings.context), below)
                 .outputStream();
+    }
+
+    private static InputStream decrypting(Settings settings, Bio below, Supplier<byte[]> passphrase, byte[] salt)
+            throws IOException {
+        try (Derivation.Keys keys = derive(settings, passphrase, salt)) {
+            show(settings, salt, keys);
+            return decrypting(settings, below, keys.key(), iv(settings, keys), suspects(settings.derivation));
+        }
     }
 
     private static InputStream decrypting(Settings settings, Bio below, byte[] key, byte[] iv, String suspects)
             throws IOException {
-        Bio chain =
-                CipherBio.decrypt(settings.cipher, key, iv, settings.context).push(below);
+        Bio chain = push(settings, CipherBio.decrypt(settings.cipher, key, iv, settings.context), below);
         return new DecryptingStream(chain.inputStream(), suspects + " and the cipher (" + settings.cipher + ")");
+    }
+
+    private static Bio push(Settings settings, CipherBio cipher, Bio below) {
+        if (!settings.padding) {
+            cipher.setPadding(false);
+        }
+        return cipher.push(below);
+    }
+
+    private static void show(Settings settings, byte[] salt, Derivation.Keys keys) throws IOException {
+        if (settings.listener != null) {
+            settings.listener.derived(
+                    salt.clone(), keys.key().clone(), iv(settings, keys).clone());
+        }
     }
 
     private static Derivation.Keys derive(Settings settings, Supplier<byte[]> passphrase, byte[] salt)

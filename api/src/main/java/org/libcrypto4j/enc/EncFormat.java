@@ -88,7 +88,8 @@ public final class EncFormat {
     }
 
     /**
-     * Uses the given salt and no header, as {@code -S} does since OpenSSL 3.0.
+     * Uses the given salt and no header, as {@code -S} does since OpenSSL 3.0. Reading also accepts a header with this
+     * very salt, which earlier versions wrote.
      *
      * @param salt 8 bytes; or, with PBKDF2, from 1 to 16 as {@code -saltlen} allows
      * @return a format that differs in this
@@ -120,6 +121,26 @@ public final class EncFormat {
      */
     public EncFormat iv(byte[] iv) {
         return with(copy -> copy.iv = iv.clone());
+    }
+
+    /**
+     * Neither adds nor removes padding, as {@code -nopad} does. A block mode then takes only whole blocks, and nothing
+     * shows a wrong passphrase.
+     *
+     * @return a format that differs in this
+     */
+    public EncFormat noPadding() {
+        return with(copy -> copy.padding = false);
+    }
+
+    /**
+     * Shows the salt, key and IV of each stream that is opened with a passphrase, as {@code -p} does.
+     *
+     * @param listener gets the secrets
+     * @return a format that differs in this
+     */
+    public EncFormat keyListener(KeyListener listener) {
+        return with(copy -> copy.listener = Objects.requireNonNull(listener));
     }
 
     /**

@@ -46,6 +46,19 @@ final class SaltHeader {
         file.unread(start);
     }
 
+    /** For a salt that was given: the rest of the input, after the header that OpenSSL wrote even so before 3.0. */
+    static InputStream skipIfPresent(InputStream in, byte[] salt) throws IOException {
+        byte[] start = in.readNBytes(MAGIC_LENGTH + salt.length);
+        PushbackInputStream rest = new PushbackInputStream(in, MAGIC_LENGTH + salt.length);
+        if (!new String(start, ISO_8859_1).startsWith(MAGIC)) {
+            rest.unread(start);
+        } else if (salt.length == 0 || !Arrays.equals(start, MAGIC_LENGTH, start.length, salt, 0, salt.length)) {
+            throw new IOException("Cannot decrypt: the input has a header with a salt of its own, so leave out the salt"
+                    + " setting (-S or -nosalt)");
+        }
+        return rest;
+    }
+
     static byte[] read(InputStream in, int saltLength) throws IOException {
         byte[] header = in.readNBytes(MAGIC_LENGTH + saltLength);
         String text = new String(header, ISO_8859_1);

@@ -26,6 +26,11 @@ final class Settings {
     @Nullable
     Supplier<Base64Bio> base64;
 
+    boolean padding = true;
+
+    @Nullable
+    KeyListener listener;
+
     Settings(String cipher) {
         this.cipher = cipher;
     }
@@ -38,6 +43,8 @@ final class Settings {
         copy.saltLength = saltLength;
         copy.iv = iv;
         copy.base64 = base64;
+        copy.padding = padding;
+        copy.listener = listener;
         return copy;
     }
 }

@@ -8,6 +8,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.libcrypto4j.bio.Base64Bio;
@@ -45,19 +46,23 @@ final class Enc extends EncOptions implements Callable<Integer> {
             } else if (key != null) {
                 byte[] rawKey = key(format);
                 byte[] rawIv = iv(format);
+                if (printing != Printing.NOTHING) {
+                    print(new byte[0], rawKey, rawIv);
+                }
                 run(
                         in,
                         source -> format.decryptWithKey(source, rawKey, rawIv),
                         sink -> format.encryptWithKey(sink, rawKey, rawIv));
             } else {
-                runWithPassphrase(in, format);
+                runWithPassphrase(in, printing == Printing.NOTHING ? format : format.keyListener(Enc::print));
             }
         }
         return 0;
     }
 
     private void runWithPassphrase(InputStream in, EncFormat format) throws IOException {
-        byte[] passphrase = pass == null ? ask() : PassSource.bytes(pass);
+        Optional<byte[]> given = passphrase();
+        byte[] passphrase = given.isPresent() ? given.get() : ask();
         Optional<String> marks = EditorMarks.in(passphrase);
         try {
             run(in, source -> format.decrypt(source, passphrase), sink -> format.encrypt(sink, passphrase));
@@ -75,6 +80,11 @@ final class Enc extends EncOptions implements Callable<Integer> {
     }
 
     private void run(InputStream in, Filter<InputStream> reader, Filter<OutputStream> writer) throws IOException {
+        if (printing == Printing.ONLY_KEY) {
+            // Opening a stream derives the key.
+            (decrypt ? reader.around(in) : writer.around(OutputStream.nullOutputStream())).close();
+            return;
+        }
         OutputFile.Content content = out -> {
             try (Progress progress = Progress.of(in, inFile, outFile == null);
                     InputStream source = decrypt ? reader.around(progress) : progress;
@@ -90,6 +100,18 @@ final class Enc extends EncOptions implements Callable<Integer> {
             content.writeTo(new FileOutputStream(FileDescriptor.out));
         } else {
             OutputFile.write(outFile, content);
+        }
+    }
+
+    private static void print(byte[] salt, byte[] key, byte[] iv) {
+        print("salt=", salt);
+        print("key=", key);
+        print("iv =", iv);
+    }
+
+    private static void print(String name, byte[] value) {
+        if (value.length > 0) {
+            System.out.println(name + HexFormat.of().withUpperCase().formatHex(value));
         }
     }
 

@@ -8,6 +8,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
@@ -21,8 +22,41 @@ import picocli.CommandLine.Unmatched;
 abstract class EncOptions {
     private static final int SALT_LENGTH = 8;
 
+    /** The command's flags that this example does not have. */
+    private static final List<String> LACKING = List.of(
+            "-list",
+            "-ciphers",
+            "-engine",
+            "-v",
+            "-debug",
+            "-bufsize",
+            "-none",
+            "-z",
+            "-skeyopt",
+            "-skeymgmt",
+            "-rand",
+            "-writerand",
+            "-provider-path",
+            "-provparam",
+            "-propquery");
+
+    enum Printing {
+        NOTHING,
+        KEY,
+        ONLY_KEY
+    }
+
+    @FunctionalInterface
+    private interface Secret {
+        byte[] read() throws IOException;
+    }
+
     boolean decrypt;
     private boolean noSalt;
+    Printing printing = Printing.NOTHING;
+
+    /** What {@code -k} or {@code -kfile} gave, which outranks {@code -pass}. */
+    private @Nullable Secret direct;
 
     @Nullable
     Path inFile;
@@ -41,6 +75,9 @@ abstract class EncOptions {
     @Option(names = "-pass", paramLabel = "SOURCE", description = PassSource.FORMS + ". By default, ask.")
     @Nullable
     String pass;
+
+    @Option(names = "-nopad", description = "Neither add nor remove padding.")
+    boolean noPadding;
 
     @Option(names = "-pbkdf2", description = "Derive the key by PBKDF2, not the weak legacy way.")
     boolean pbkdf2;
@@ -109,6 +146,34 @@ abstract class EncOptions {
         noSalt |= given;
     }
 
+    @Option(names = "-k", paramLabel = "TEXT", description = "The passphrase, which other users can see.")
+    void passphrase(@Nullable String text) {
+        direct = text == null ? null : () -> PassSource.bytes("pass:" + text);
+    }
+
+    @Option(names = "-kfile", paramLabel = "FILE", description = "Take the passphrase from the first line of this.")
+    void passphraseFile(@Nullable Path file) {
+        direct = file == null ? null : () -> PassSource.keyFile(file);
+    }
+
+    @Option(names = "-p", description = "Print the salt, key and IV.")
+    void print(boolean given) {
+        printing = given ? Printing.KEY : printing;
+    }
+
+    @Option(names = "-P", description = "Print the salt, key and IV, and do nothing else.")
+    void printOnly(boolean given) {
+        printing = given ? Printing.ONLY_KEY : printing;
+    }
+
+    /** Nothing if no flag gives one. */
+    Optional<byte[]> passphrase() throws IOException {
+        if (direct != null) {
+            return Optional.of(direct.read());
+        }
+        return pass == null ? Optional.empty() : Optional.of(PassSource.bytes(pass));
+    }
+
     boolean usesPbkdf2() {
         return pbkdf2 || iterations != null;
     }
@@ -121,18 +186,18 @@ abstract class EncOptions {
     @Nullable
     EncFormat format() throws IOException {
         if (unmatched.isEmpty()) {
-            if (pass != null || key != null) {
+            if (pass != null || direct != null || key != null) {
                 System.err.println("warning: no cipher is named, so nothing is encrypted or decrypted");
             }
             return null;
         }
-        EncFormat format = cipher();
+        EncFormat format = noPadding ? cipher().noPadding() : cipher();
         if (base64) {
             format = singleLine ? format.singleLineBase64() : format.base64();
         }
         if (key != null) {
-            if (pass != null) {
-                throw new IllegalArgumentException("Give -K or -pass, not both");
+            if (pass != null || direct != null) {
+                throw new IllegalArgumentException("Give -K or a passphrase, not both");
             }
             return format;
         }
@@ -161,6 +226,11 @@ abstract class EncOptions {
     }
 
     private EncFormat cipher() throws IOException {
+        for (String word : unmatched) {
+            if (LACKING.contains(word)) {
+                throw new IllegalArgumentException("This example lacks the flag " + word + " of openssl enc");
+            }
+        }
         // A stray word may be a misplaced secret, so it stays out of the message.
         if (unmatched.stream().anyMatch(word -> !word.startsWith("-"))) {
             throw new IllegalArgumentException(

@@ -10,13 +10,16 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 
 /** The passphrase arguments of the {@code openssl} command: {@code pass:}, {@code env:}, {@code file:}, {@code stdin}. */
 final class PassSource {
     static final String FORMS = "pass:TEXT, env:VARIABLE, file:PATH or stdin";
 
-    /** The longest line that {@code openssl} reads; it would cut a longer one. */
+    /** How much of a line {@code openssl} reads. */
     private static final int LIMIT = 1023;
+
+    private static final int KEY_FILE_LIMIT = 127;
 
     private PassSource() {}
 
@@ -45,14 +48,29 @@ final class PassSource {
         }
         if (source.startsWith("file:")) {
             try (InputStream in = Files.newInputStream(Path.of(source.substring("file:".length())))) {
-                return firstLine(in);
+                return firstLine(in, LIMIT);
             }
         }
         if (source.equals("stdin")) {
-            return firstLine(System.in);
+            return firstLine(System.in, LIMIT);
         }
         // The argument may be the passphrase itself, so it stays out of the message.
         throw new IOException("A passphrase source is " + FORMS);
+    }
+
+    /** The older {@code -kfile} of {@code openssl enc}, which reads less, and drops a CR. */
+    static byte[] keyFile(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file)) {
+            byte[] line = firstLine(in, KEY_FILE_LIMIT);
+            int length = line.length;
+            while (length > 0 && line[length - 1] == '\r') {
+                length--;
+            }
+            if (length == 0) {
+                throw new IOException(file + ": the passphrase is empty");
+            }
+            return Arrays.copyOf(line, length);
+        }
     }
 
     // The JVM has replaced whatever the locale could not decode, and different passphrases would become one.
@@ -63,18 +81,18 @@ final class PassSource {
         return text.getBytes(Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8")));
     }
 
-    // As openssl does, this stops at LF and keeps a CR.
-    private static byte[] firstLine(InputStream in) throws IOException {
+    // As openssl does, this stops at LF, keeps a CR, and cuts at a NUL or the limit: else its files would not open.
+    private static byte[] firstLine(InputStream in, int limit) throws IOException {
         ByteArrayOutputStream line = new ByteArrayOutputStream();
         int next = in.read();
-        if (next < 0) {
-            throw new IOException("The passphrase source is empty");
+        if (next <= 0) {
+            throw new IOException("The passphrase source is empty, or starts with a NUL");
         }
-        for (; next >= 0 && next != '\n'; next = in.read()) {
-            if (next == 0 || line.size() == LIMIT) {
-                throw new IOException("The passphrase has a NUL or is over " + LIMIT + " bytes; openssl would cut it");
-            }
+        for (; next > 0 && next != '\n' && line.size() < limit; next = in.read()) {
             line.write(next);
+        }
+        if (next >= 0 && next != '\n') {
+            System.err.println("warning: as in openssl, only the first " + line.size() + " bytes are the passphrase");
         }
         return line.toByteArray();
     }

@@ -59,6 +59,7 @@ class EncTest {
         "33,-d -e -aes-256-ctr -K abc -iv " + BLOCK + "ff -in - -out -",
         "1,-aes-128-ecb -iter 9 -iter 3 -S 0102 -a -pass pass:",
         "99,-bf -provider legacy -provider default -nosalt -iv 0001020304050607 -pass pass:x",
+        "32,-aes-128-cbc -nopad -pbkdf2 -S 0102030405060708 -pass pass:outranked -k secret",
         "5000,-a",
         "5000,-a -A"
     })
@@ -68,6 +69,28 @@ class EncTest {
 
         assertThat(output(example(flags), plain)).isEqualTo(theirs);
         assertThat(output(example(flags + " -d"), theirs)).isEqualTo(plain);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"-pass file:nul", "-pass file:long", "-kfile long", "-kfile crlf"})
+    void derivesTheCommandsKeyFromAPasswordFile(String source) throws IOException {
+        Files.write(directory.resolve("nul"), new byte[] {'a', (byte) 0xff, 0, 'b', '\n'});
+        Files.writeString(directory.resolve("long"), "x".repeat(2000));
+        Files.writeString(directory.resolve("crlf"), "secret\r\n");
+        String flags = AES + "-P -S 0102030405060708 " + source;
+
+        assertThat(example(flags).succeed().text())
+                .startsWith("salt=0102030405060708\nkey=")
+                .isEqualTo(openssl(flags).succeed().text());
+    }
+
+    @Test
+    void printsTheKeyOfARandomSaltAndGoesOn() {
+        byte[] printed = output(example(AES + "-p -k secret -out secret"), PLAIN);
+
+        assertThat(printed)
+                .isEqualTo(openssl(AES + "-d -P -k secret -in secret").succeed().bytes());
+        assertThat(openssl(AES + "-d -k secret -in secret").succeed().bytes()).isEqualTo(PLAIN);
     }
 
     @Test
@@ -101,6 +124,7 @@ class EncTest {
         "-aes-256-gcm -pbkdf2 -pass pass:x,AEAD",
         "-aes-999 -pass pass:x,-aes-999 is neither an option nor a cipher",
         "-aes256 -pass pass:x notes.txt,-in and -out",
+        "-aes256 -bufsize 100 -k x,lacks the flag -bufsize",
         "-aes128 -K " + BLOCK + ",needs -iv",
         "-aes128 -K xyz -iv 00,hexadecimal",
         "-aes128 -iter 0 -pass pass:x,at least 1",
