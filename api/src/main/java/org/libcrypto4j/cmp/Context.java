@@ -60,7 +60,6 @@ final class Context {
     /** A function of the context and one pointer, with a positive result for success. */
     interface Setter extends ToIntBiFunction<MemorySegment, MemorySegment> {}
 
-
     final Call call;
     final LibraryContext library;
     final MemorySegment pointer;
@@ -156,8 +155,7 @@ final class Context {
         MemorySegment extension = valid(
                 X509V3_EXT_nconf(MemorySegment.NULL, noCertificates, call.string(name), call.string(value)),
                 "extension " + name);
-        extensions.writeBytes(
-                Asn1.encode(call.own(extension, cmp_h::X509_EXTENSION_free), cmp_h::i2d_X509_EXTENSION));
+        extensions.writeBytes(Asn1.encode(call.own(extension, cmp_h::X509_EXTENSION_free), cmp_h::i2d_X509_EXTENSION));
     }
 
     void addExtension(String oid, boolean critical, byte[] value) {

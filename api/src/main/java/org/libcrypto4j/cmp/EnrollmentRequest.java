@@ -290,4 +290,3 @@ public final class EnrollmentRequest extends CmpRequest<EnrollmentRequest> {
         return with(setting);
     }
 }
-

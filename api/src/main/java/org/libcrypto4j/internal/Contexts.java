@@ -52,6 +52,7 @@ public final class Contexts {
     }
 
     private static MemorySegment create(Settings settings) throws OpenSslException {
+        Prompts.guard();
         return Call.get(call -> {
             MemorySegment context = call.check(OSSL_LIB_CTX_new(), "create a library context");
             List<MemorySegment> loaded = new ArrayList<>();

@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bio.Bio;
@@ -52,7 +53,7 @@ public final class Bundle implements AutoCloseable {
      * Reads a file, which may be encrypted.
      *
      * @param file the input
-     * @param passphrase asked at most once, and only if something is encrypted; it stays yours to close
+     * @param passphrase asked only if something is encrypted; it stays yours to close
      * @return a bundle of at least one object, which the caller closes
      * @throws PkiFormatException if the input is damaged, over 256 MiB or of another kind
      * @throws PassphraseException if it stays locked
@@ -79,7 +80,7 @@ public final class Bundle implements AutoCloseable {
      * Reads the content of a file, which may be encrypted.
      *
      * @param bytes the input
-     * @param passphrase asked at most once, and only if something is encrypted; it stays yours to close
+     * @param passphrase asked only if something is encrypted; it stays yours to close
      * @return a bundle of at least one object, which the caller closes
      * @throws PkiFormatException if the input is damaged, over 256 MiB or of another kind
      * @throws PassphraseException if it stays locked
@@ -106,7 +107,7 @@ public final class Bundle implements AutoCloseable {
      * Reads any BIO or chain to its end, which may be encrypted.
      *
      * @param source the input
-     * @param passphrase asked at most once, and only if something is encrypted; it stays yours to close
+     * @param passphrase asked only if something is encrypted; it stays yours to close
      * @return a bundle of at least one object, which the caller closes
      * @throws PkiFormatException if the input is damaged, over 256 MiB or of another kind
      * @throws PassphraseException if it stays locked
@@ -160,7 +161,7 @@ public final class Bundle implements AutoCloseable {
         return all(Key.class);
     }
 
-    /** {@return the PEM blocks that hold something else, such as {@code DH PARAMETERS}} */
+    /** {@return the PEM blocks that hold something else, such as {@code DH PARAMETERS}, and such members of containers} */
     public List<PemBlock> otherBlocks() {
         requireOpen();
         return otherBlocks;
@@ -187,8 +188,8 @@ public final class Bundle implements AutoCloseable {
     }
 
     /**
-     * Gives the leaf certificate, wherever it stands: the first one for a private key of this bundle or, without such
-     * a key, the first that issued none of the others.
+     * Gives the leaf certificate, wherever it stands: one for a private key of this bundle or, without such a key, one
+     * that issued none of the others, and an end entity if there is one. Of several, the first that is valid now wins.
      *
      * @return the certificate, which this bundle still owns
      * @throws PkiFormatException if there is no certificate, or none for the private key
@@ -202,15 +203,14 @@ public final class Bundle implements AutoCloseable {
         if (keys.isEmpty()) {
             return Chains.leaf(certificates);
         }
-        return certificates.stream()
-                .filter(certificate -> keys.stream().anyMatch(certificate::matches))
-                .findFirst()
+        return Chains.forKeys(keys, certificates)
                 .orElseThrow(() -> new PkiFormatException(source, "none of its certificates is for its private key"));
     }
 
     /**
-     * Gives {@link #certificate()} and then its issuers, as far as this bundle has them. They are matched by
-     * {@code X509_check_issued}; no signature is verified.
+     * Gives {@link #certificate()} and then its issuers, as far as this bundle has them, up to the first that is
+     * self-signed. They are matched by {@code X509_check_issued}, and no signature is verified. An issuer that is valid
+     * now is preferred, and then a root to a cross-certificate.
      *
      * @return the chain, leaf first, which this bundle still owns
      * @throws PkiFormatException if there is no certificate, or none for the private key
@@ -222,7 +222,8 @@ public final class Bundle implements AutoCloseable {
     /**
      * Converts this bundle to an in-memory PKCS#12 key store. Each private key and its chain go under the alias
      * {@code key-1}, {@code key-2} and so on; the certificates in no such chain are trusted entries, from
-     * {@code certificate-1}.
+     * {@code certificate-1}. A key store cannot express distrust, so a {@linkplain Certificate#isRejected() rejected}
+     * certificate gets no entry.
      *
      * @param password protects the keys
      * @return a key store that outlives this bundle
@@ -243,6 +244,15 @@ public final class Bundle implements AutoCloseable {
     @Override
     public String toString() {
         return "Bundle" + objects;
+    }
+
+    /** The same objects in the order of {@code PKCS12_parse}: keys, their certificates, and then the rest. */
+    Bundle withKeysFirst() {
+        List<Key> keys = keys();
+        Comparator<PkiObject> order = Comparator.<PkiObject, Boolean>comparing(object -> !(object instanceof Key))
+                .thenComparing(object ->
+                        !(object instanceof Certificate own && keys.stream().anyMatch(own::matches)));
+        return new Bundle(source, objects.stream().sorted(order).toList(), otherBlocks);
     }
 
     private <T> List<T> all(Class<T> type) {

@@ -27,12 +27,14 @@ public final class BundleReader {
     private @Nullable UiMethod passphrase;
     private LibraryContext context = LibraryContext.system();
     private int limit = Input.DEFAULT_LIMIT;
+    private long iterationLimit = IterationBudget.DEFAULT_LIMIT;
     private boolean strict;
 
     BundleReader() {}
 
     /**
-     * Sets where the passphrase comes from. It is asked at most once a load, and only if something is encrypted.
+     * Sets where the passphrase comes from. It is asked only if something is encrypted, and once a load, except
+     * for each part of a PKCS#12 file that has a password of its own.
      * Without one, encrypted input throws {@link PassphraseException.Missing}; nothing prompts on the terminal.
      *
      * @param method the source, which stays yours to close
@@ -55,13 +57,26 @@ public final class BundleReader {
     }
 
     /**
-     * Sets the size beyond which input is refused. The default is 256 MiB.
+     * Sets the size beyond which input is refused. The default is 256 MiB. A stream or a file is also refused
+     * beyond a third of the Java heap.
      *
      * @param bytes a positive number
      * @return this reader
      */
     public BundleReader limit(int bytes) {
         limit = Input.checkLimit(bytes);
+        return this;
+    }
+
+    /**
+     * Sets how much key derivation one input may ask for in all: the sum of its iteration counts, where scrypt counts as
+     * N × r × p. More is refused before it starts, with a {@link PkiFormatException}. The default is 10,000,000.
+     *
+     * @param iterations a positive number
+     * @return this reader
+     */
+    public BundleReader iterationLimit(long iterations) {
+        iterationLimit = IterationBudget.checkLimit(iterations);
         return this;
     }
 
@@ -167,7 +182,7 @@ public final class BundleReader {
 
     private Bundle load(byte[] bytes, String source) throws IOException {
         try (Passphrase secret = new Passphrase(passphrase, source)) {
-            return new Loader(source, context, strict, secret).load(bytes);
+            return new Loader(source, context, strict, secret, new IterationBudget(source, iterationLimit)).load(bytes);
         }
     }
 }

@@ -1,17 +1,21 @@
 package org.libcrypto4j.pki;
 
 import static java.lang.foreign.MemorySegment.NULL;
+import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_num;
 import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_eq;
 import static org.libcrypto4j.bindings.pki_h.X509_V_OK;
+import static org.libcrypto4j.bindings.pki_h.X509_check_ca;
 import static org.libcrypto4j.bindings.pki_h.X509_check_issued;
 import static org.libcrypto4j.bindings.pki_h.X509_get0_notAfter;
 import static org.libcrypto4j.bindings.pki_h.X509_get0_notBefore;
 import static org.libcrypto4j.bindings.pki_h.X509_get0_pubkey;
+import static org.libcrypto4j.bindings.pki_h.X509_get0_reject_objects;
 import static org.libcrypto4j.bindings.pki_h.X509_get0_serialNumber;
 import static org.libcrypto4j.bindings.pki_h.X509_get_issuer_name;
 import static org.libcrypto4j.bindings.pki_h.X509_get_pubkey;
 import static org.libcrypto4j.bindings.pki_h.X509_get_subject_name;
 import static org.libcrypto4j.bindings.pki_h.X509_new_ex;
+import static org.libcrypto4j.bindings.pki_h.X509_self_signed;
 
 import java.io.ByteArrayInputStream;
 import java.lang.foreign.MemorySegment;
@@ -164,6 +168,26 @@ public final class Certificate extends PkiObject {
         });
     }
 
+    /**
+     * Tells whether this came from a {@code TRUSTED CERTIFICATE} block that rejects it for some purpose, by {@code
+     * X509_get0_reject_objects}. {@link #toPem()} keeps that mark; {@link #toDer()} and {@link #toJdk()} have no place
+     * for it.
+     *
+     * @return whether it must not be trusted as it stands
+     */
+    public boolean isRejected() {
+        return read(pointer -> OPENSSL_sk_num(X509_get0_reject_objects(pointer)) > 0);
+    }
+
+    /** By its names and key identifiers, not by its signature. */
+    boolean isSelfSigned() {
+        return read(pointer -> X509_self_signed(pointer, 0) == 1);
+    }
+
+    boolean isAuthority() {
+        return read(pointer -> X509_check_ca(pointer) != 0);
+    }
+
     /** Compares names and key identifiers, not the signature. */
     boolean namesAsIssuer(Certificate issuer) {
         return Call.get(call -> X509_check_issued(call.use(issuer), call.use(this)) == X509_V_OK());
@@ -175,10 +199,13 @@ public final class Certificate extends PkiObject {
         return encoding.toDer(this);
     }
 
-    /** {@return one {@code CERTIFICATE} block, as ASCII} */
+    /** {@return one {@code CERTIFICATE} block, as ASCII; if it is rejected, a {@code TRUSTED CERTIFICATE} that says so} */
     @Override
     public byte[] toPem() {
-        return encoding.toPem(this);
+        return isRejected()
+                ? PemBlock.of("TRUSTED CERTIFICATE", read(pointer -> Asn1.encode(pointer, pki_h::i2d_X509_AUX)))
+                        .toPem()
+                : encoding.toPem(this);
     }
 
     /** {@return whether {@code other} is a certificate with the same encoding} */

@@ -1,5 +1,8 @@
 package org.libcrypto4j.pki;
 
+import java.io.UncheckedIOException;
+import java.time.Instant;
+import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
@@ -13,27 +16,57 @@ import java.util.stream.Collectors;
 final class Chains {
     private Chains() {}
 
+    /** Of those that issued no other: an end entity before a spare authority, and that before a spare root. */
     static Certificate leaf(List<Certificate> certificates) {
-        Map<String, List<Certificate>> byIssuer = index(certificates, Certificate::issuer);
+        Map<String, List<Certificate>> byIssuer = index(
+                certificates.stream().filter(other -> !other.isSelfSigned()).toList(), Certificate::issuer);
         return certificates.stream()
                 .filter(candidate -> byIssuer.getOrDefault(fold(candidate.subject()), List.of()).stream()
                         .noneMatch(other -> !other.equals(candidate) && other.namesAsIssuer(candidate)))
-                .findFirst()
+                .min(Comparator.comparing(Certificate::isAuthority)
+                        .thenComparing(Certificate::isSelfSigned)
+                        .thenComparing(validFirst()))
                 .orElse(certificates.getFirst());
     }
 
+    /** The certificate to use with one of these keys. */
+    static Optional<Certificate> forKeys(List<Key> keys, List<Certificate> certificates) {
+        return certificates.stream()
+                .filter(certificate -> keys.stream().anyMatch(certificate::matches))
+                .min(validFirst());
+    }
+
+    /** As {@code openssl verify} does, this takes a root where it has the choice, and stops there. */
     static List<Certificate> from(Certificate leaf, List<Certificate> certificates) {
         Map<String, List<Certificate>> bySubject = index(certificates, Certificate::subject);
+        Comparator<Certificate> preference = validFirst().thenComparing(issuer -> !issuer.isSelfSigned());
         Set<Certificate> chain = new LinkedHashSet<>();
         Optional<Certificate> next = Optional.of(leaf);
         while (next.isPresent()) {
             Certificate last = next.get();
             chain.add(last);
-            next = bySubject.getOrDefault(fold(last.issuer()), List.of()).stream()
-                    .filter(issuer -> !chain.contains(issuer) && last.namesAsIssuer(issuer))
-                    .findFirst();
+            next = last.isSelfSigned()
+                    ? Optional.empty()
+                    : bySubject.getOrDefault(fold(last.issuer()), List.of()).stream()
+                            .filter(issuer -> !chain.contains(issuer) && last.namesAsIssuer(issuer))
+                            .min(preference);
         }
         return List.copyOf(chain);
+    }
+
+    /** All that are valid now tie; after them comes the one that expires last. */
+    private static Comparator<Certificate> validFirst() {
+        Instant now = Instant.now();
+        return Comparator.comparing(certificate -> standing(certificate, now), Comparator.reverseOrder());
+    }
+
+    private static Instant standing(Certificate certificate, Instant now) {
+        try {
+            Instant end = certificate.notAfter();
+            return now.isBefore(certificate.notBefore()) || now.isAfter(end) ? end : Instant.MAX;
+        } catch (UncheckedIOException malformedTime) {
+            return Instant.MIN;
+        }
     }
 
     private static Map<String, List<Certificate>> index(

@@ -62,6 +62,7 @@ public final class DecoderContext extends NativeHandle {
     private final State state;
     private volatile @Nullable UiMethod passphrase;
     private volatile int limit = Input.DEFAULT_LIMIT;
+    private volatile long iterationLimit = IterationBudget.DEFAULT_LIMIT;
 
     /** The callback of {@code OSSL_DECODER_CTX_set_construct}. */
     @FunctionalInterface
@@ -215,6 +216,19 @@ public final class DecoderContext extends NativeHandle {
     }
 
     /**
+     * Sets how much key derivation one input may ask for in all: the sum of its iteration counts, where scrypt counts as
+     * N × r × p. More is refused before it starts, with a {@link PkiFormatException}. The default is 10,000,000.
+     *
+     * @param iterations a positive number
+     * @return this chain
+     */
+    public DecoderContext iterationLimit(long iterations) {
+        Resource.of(this).requireOpen();
+        iterationLimit = IterationBudget.checkLimit(iterations);
+        return this;
+    }
+
+    /**
      * Sets the callback of {@code OSSL_DECODER_CTX_set_cleanup}, in the place of any earlier one.
      *
      * @param cleanup runs once, when this chain is freed; if it refers to the chain, a dropped chain is never collected
@@ -236,16 +250,19 @@ public final class DecoderContext extends NativeHandle {
      */
     public void decode(byte[] bytes, Constructor constructor) throws IOException {
         Construction construction = new Construction(Objects.requireNonNull(constructor));
+        Resource.of(this).requireOpen();
+        IterationBudget budget = new IterationBudget(Input.UNNAMED, iterationLimit);
+        budget.spendOnFirstObject(Input.within(bytes, limit));
         try (Passphrase secret = new Passphrase(passphrase, Input.UNNAMED)) {
             OpenSslException failure = Call.<@Nullable OpenSslException, IOException>get(call -> {
                 MemorySegment chain = call.useExclusively(this);
                 secret.serve(call, chain);
                 OSSL_DECODER_CTX_set_construct(chain, Callbacks.CONSTRUCT);
                 OSSL_DECODER_CTX_set_construct_data(chain, call.register(construction));
-                return feed(call, chain, Input.within(bytes, limit)) ? null : call.failure("decode the input");
+                return feed(call, chain, bytes) ? null : call.failure("decode the input");
             });
             if (failure != null) {
-                throw Loader.explain(failure, bytes, context, secret);
+                throw Loader.explain(failure, bytes, context, secret, budget);
             }
         }
     }

@@ -18,6 +18,7 @@ import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.pem.Bytes;
 
 /**
  * Decodes unencrypted DER keys with decoders that are narrowed to one key type and used again: on OpenSSL 3.0, setting
@@ -28,6 +29,9 @@ final class DecoderPool {
 
     /** By this name OpenSSL also tries SM2, which shares the identifier. */
     private static final String EC = "id-ecPublicKey";
+
+    private static final int MAX_PKCS8_FIELDS = 5;
+    private static final int PUBLIC_KEY_FIELD = 0x81;
 
     /** A kind enters only once it has decoded a key, so made-up identifiers cannot fill the map. */
     private static final Map<Kind, Queue<Pooled>> IDLE = new ConcurrentHashMap<>();
@@ -76,19 +80,36 @@ final class DecoderPool {
             case EC_PRIVATE_KEY -> new Kind(context, "type-specific", EC, Selection.PRIVATE_KEY);
             case DSA_PRIVATE_KEY -> new Kind(context, "type-specific", "DSA", Selection.PRIVATE_KEY);
             case RSA_PUBLIC_KEY -> new Kind(context, "type-specific", "RSA", Selection.PUBLIC_KEY);
+            case DSA_PUBLIC_KEY -> new Kind(context, "type-specific", "DSA", Selection.PUBLIC_KEY);
             default ->
                 throw new OpenSslException(
                         "Expected an unencrypted key, but the data is of the kind " + form.label, List.of());
         };
+        byte[] readable = form == Form.PRIVATE_KEY ? asVersion1(der) : der;
         try {
-            return decode(der, kind, kind);
+            return decode(readable, kind, kind);
         } catch (OpenSslException e) {
             if (form != Form.PRIVATE_KEY && form != Form.PUBLIC_KEY) {
                 throw e;
             }
             // A provider need not list the identifier among its names for the type.
-            return decode(der, new Kind(context, kind.structure, null, kind.selection), kind);
+            return decode(readable, new Kind(context, kind.structure, null, kind.selection), kind);
+        } finally {
+            Bytes.wipeCopy(readable, der);
         }
+    }
+
+    /** Version 2 of PKCS#8 only adds the public key, which OpenSSL derives; before 3.5 it refuses the field. */
+    private static byte[] asVersion1(byte[] pkcs8) {
+        List<Der> fields = Der.of(pkcs8).head(MAX_PKCS8_FIELDS + 1);
+        int last = fields.getLast().tag();
+        if (fields.size() > MAX_PKCS8_FIELDS || (last != PUBLIC_KEY_FIELD && last != Der.CONTEXT_1)) {
+            return pkcs8;
+        }
+        byte[][] kept =
+                fields.stream().limit(fields.size() - 1L).map(Der::encoded).toArray(byte[][]::new);
+        kept[0] = Der.element(Der.INTEGER, new byte[1]);
+        return Der.wrap(Der.SEQUENCE, kept);
     }
 
     /** The key types that have a decoder of their own waiting. */

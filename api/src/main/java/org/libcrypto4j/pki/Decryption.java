@@ -65,7 +65,9 @@ final class Decryption {
      * @return nothing if the passphrase is wrong
      */
     Optional<byte[]> decrypt(Der algorithm, byte[] ciphertext, byte @Nullable [] passphrase) throws IOException {
-        return withLegacyIfNeeded(where -> decrypt(algorithm, ciphertext, passphrase, where), Errors::lacksAlgorithm)
+        // With a second libcrypto in the process, the reasons may have gone to the other one's queue.
+        Predicate<List<OpenSslError>> mayLack = errors -> errors.isEmpty() || Errors.lacksAlgorithm(errors);
+        return withLegacyIfNeeded(where -> decrypt(algorithm, ciphertext, passphrase, where), mayLack)
                 .filter(Decryption::isPlaintext);
     }
 

@@ -1,9 +1,9 @@
 package org.libcrypto4j.pki;
 
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.pem.Labels;
 
 /** The DER structures that key and certificate files hold, each with its PEM label. */
 enum Form {
@@ -17,7 +17,10 @@ enum Form {
     DSA_PRIVATE_KEY("DSA PRIVATE KEY"),
     PUBLIC_KEY("PUBLIC KEY"),
     RSA_PUBLIC_KEY("RSA PUBLIC KEY"),
+    DSA_PUBLIC_KEY("DSA PUBLIC KEY"),
     DH_PARAMETERS("DH PARAMETERS"),
+    DHX_PARAMETERS("X9.42 DH PARAMETERS"),
+    EC_PARAMETERS("EC PARAMETERS"),
     DSA_PARAMETERS("DSA PARAMETERS"),
     PKCS7("PKCS7"),
     PKCS12("PKCS12");
@@ -38,22 +41,31 @@ enum Form {
         if (element.tag() != Der.SEQUENCE) {
             return Optional.empty();
         }
-        List<Der> fields = element.head(FIELDS);
-        String shape = shape(fields);
+        String shape = shape(element);
         return Optional.ofNullable(
                 switch (shape) {
-                    case "SSB" -> ofSigned(shape(fields.getFirst().head(FIELDS)));
+                    case "SSB" -> ofSigned(shape(element.child(0)));
                     case "SO" -> ENCRYPTED_PRIVATE_KEY;
                     case "SB" -> PUBLIC_KEY;
                     case "D0" -> PKCS7;
-                    case "IS", "ISS" -> PKCS12;
+                    case "IS", "ISS" -> shape(element.child(1)).startsWith("D") ? PKCS12 : null;
+                    case "ISSOI", "ISSOII" -> EC_PARAMETERS;
                     case "IO", "IO0", "IO1", "IO01" -> EC_PRIVATE_KEY;
-                    case "II" -> isGenerator(fields.getLast()) ? DH_PARAMETERS : RSA_PUBLIC_KEY;
-                    case "III" -> isGenerator(fields.get(1)) ? DH_PARAMETERS : DSA_PARAMETERS;
+                    case "II", "III", "IIII" -> Numbers.formOf(element.fields());
+                    case "IIIS", "IIIIS" -> DHX_PARAMETERS;
                     case "IIIIII" -> DSA_PRIVATE_KEY;
                     case "IIIIIIIII" -> RSA_PRIVATE_KEY;
                     default -> shape.startsWith("ISO") ? PRIVATE_KEY : null;
                 });
+    }
+
+    /** As {@link #of}, but where only the values of some numbers could tell, the label does. */
+    static Optional<Form> of(Der element, String label) {
+        return switch (Labels.squeeze(label)) {
+            case "RSAPUBLICKEY" -> shape(element).equals("II") ? Optional.of(RSA_PUBLIC_KEY) : of(element);
+            case "DSAPUBLICKEY" -> shape(element).equals("IIII") ? Optional.of(DSA_PUBLIC_KEY) : of(element);
+            default -> of(element);
+        };
     }
 
     /** As {@link #of}, for bytes that may be anything. */
@@ -78,11 +90,11 @@ enum Form {
     static boolean isDer(byte[] input) {
         return input.length >= 2
                 && input[0] == Der.SEQUENCE
-                && (input[1] <= LONGEST_LENGTH || ofFirst(input).isPresent());
+                && (input[1] <= LONGEST_LENGTH || ofFirst(input).isPresent() || DerSearch.isStructure(input, 0));
     }
 
     boolean isParameters() {
-        return this == DH_PARAMETERS || this == DSA_PARAMETERS;
+        return label.endsWith("PARAMETERS");
     }
 
     /** Whether OpenSSL reads this form under that label. */
@@ -106,16 +118,10 @@ enum Form {
         return shape.equals("ISS0") || shape.equals("ISS") ? REQUEST : null;
     }
 
-    // DH parameters and an RSA public key are both two integers, but 2 and 5 are generators and not exponents.
-    private static boolean isGenerator(Der integer) {
-        byte[] value = integer.content();
-        return value.length == 1 && (value[0] == 2 || value[0] == 5);
-    }
-
-    /** One letter for each field's type. */
-    private static String shape(List<Der> fields) {
+    /** One letter for the type of each of the first fields. */
+    static String shape(Der element) {
         StringBuilder shape = new StringBuilder(FIELDS);
-        for (Der field : fields) {
+        for (Der field : element.head(FIELDS)) {
             shape.append(
                     switch (field.tag()) {
                         case Der.SEQUENCE -> 'S';
@@ -123,6 +129,7 @@ enum Form {
                         case Der.BIT_STRING -> 'B';
                         case Der.OCTET_STRING -> 'O';
                         case Der.OID -> 'D';
+                        case Der.ENUMERATED -> 'E';
                         case Der.UTC_TIME, Der.GENERALIZED_TIME -> 'T';
                         case Der.CONTEXT_0 -> '0';
                         case Der.CONTEXT_1 -> '1';

@@ -17,6 +17,9 @@ final class Input {
     /** What to call input that has no name. */
     static final String UNNAMED = "the input";
 
+    /** Input is held twice over while it is read, and then has to be decoded. */
+    private static final long HEAP_SHARE = Runtime.getRuntime().maxMemory() / 3;
+
     private static final int FIRST_CHUNK = 4096;
     private static final int LARGEST_CHUNK = 256 << 10;
 
@@ -44,7 +47,7 @@ final class Input {
         if (attributes.isDirectory()) {
             throw new PkiFormatException(file.toString(), "it is a directory");
         }
-        requireWithin(attributes.size(), limit, file.toString());
+        requireRoom(attributes.size(), limit, file.toString());
         try (InputStream in = Files.newInputStream(file)) {
             return parse(in, limit, file.toString(), parser);
         }
@@ -69,7 +72,7 @@ final class Input {
                 chunks.add(chunk);
                 int count = in.readNBytes(chunk, 0, chunk.length);
                 total += count;
-                requireWithin(total, limit, source);
+                requireRoom(total, limit, source);
                 if (count < chunk.length) {
                     ByteBuffer all = ByteBuffer.allocate((int) total);
                     chunks.forEach(part -> all.put(part, 0, Math.min(part.length, all.remaining())));
@@ -85,6 +88,14 @@ final class Input {
         if (size > limit) {
             String amount = limit % (1 << 20) == 0 ? (limit >> 20) + " MiB" : limit + " bytes";
             throw new PkiFormatException(source, "it is larger than the limit of " + amount);
+        }
+    }
+
+    private static void requireRoom(long size, int limit, String source) throws PkiFormatException {
+        requireWithin(size, limit, source);
+        if (size > HEAP_SHARE) {
+            throw new PkiFormatException(
+                    source, "it is larger than the limit of " + (HEAP_SHARE >> 20) + " MiB, a third of the Java heap");
         }
     }
 }

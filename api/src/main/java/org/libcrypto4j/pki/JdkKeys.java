@@ -1,31 +1,86 @@
 package org.libcrypto4j.pki;
 
+import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_set_utf8_string_param;
+
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
 import java.security.PrivateKey;
 import java.security.PublicKey;
+import java.security.spec.InvalidKeySpecException;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.Arrays;
+import java.util.Optional;
+import org.libcrypto4j.LibraryContext;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.asn1.Der;
 
 /** Makes the JDK's keys from OpenSSL's encodings. */
 final class JdkKeys {
+    @FunctionalInterface
+    private interface Conversion<T> {
+        T apply(KeyFactory factory, byte[] der) throws InvalidKeySpecException;
+    }
+
     private JdkKeys() {}
 
     /** Wipes {@code pkcs8}. */
-    static PrivateKey toPrivate(String algorithm, byte[] pkcs8) throws GeneralSecurityException {
+    static PrivateKey toPrivate(String algorithm, byte[] pkcs8, LibraryContext context)
+            throws GeneralSecurityException, OpenSslException {
         byte[] readable = algorithm.startsWith("ML-") ? withoutSeed(pkcs8) : pkcs8;
         try {
-            return factory(algorithm).generatePrivate(new PKCS8EncodedKeySpec(readable));
+            return convert(
+                    algorithm,
+                    readable,
+                    context,
+                    (factory, der) -> factory.generatePrivate(new PKCS8EncodedKeySpec(der)));
         } finally {
             Arrays.fill(pkcs8, (byte) 0);
             Arrays.fill(readable, (byte) 0);
         }
     }
 
-    static PublicKey toPublic(String algorithm, byte[] subjectPublicKeyInfo) throws GeneralSecurityException {
-        return factory(algorithm).generatePublic(new X509EncodedKeySpec(subjectPublicKeyInfo));
+    static PublicKey toPublic(String algorithm, byte[] subjectPublicKeyInfo, LibraryContext context)
+            throws GeneralSecurityException, OpenSslException {
+        return convert(
+                algorithm,
+                subjectPublicKeyInfo,
+                context,
+                (factory, der) -> factory.generatePublic(new X509EncodedKeySpec(der)));
+    }
+
+    private static <T> T convert(String algorithm, byte[] der, LibraryContext context, Conversion<T> conversion)
+            throws GeneralSecurityException, OpenSslException {
+        KeyFactory factory = factory(algorithm);
+        try {
+            return conversion.apply(factory, der);
+        } catch (InvalidKeySpecException e) {
+            byte[] plain = plainEc(der, context).orElseThrow(() -> e);
+            try {
+                return conversion.apply(factory, plain);
+            } finally {
+                Arrays.fill(plain, (byte) 0);
+            }
+        }
+    }
+
+    /** OpenSSL writes an EC key as it was read, and the JDK knows curves only by name and points only uncompressed. */
+    private static Optional<byte[]> plainEc(byte[] der, LibraryContext context) throws OpenSslException {
+        try (Key copy = Key.fromDer(der, context)) {
+            if (!copy.algorithm().equals("EC") || copy.group().isEmpty()) {
+                return Optional.empty();
+            }
+            set(copy, "encoding", "named_curve");
+            set(copy, "point-format", "uncompressed");
+            return Optional.of(copy.toDer());
+        }
+    }
+
+    private static void set(Key key, String name, String value) throws OpenSslException {
+        Call.run(call -> call.check(
+                EVP_PKEY_set_utf8_string_param(call.use(key), call.string(name), call.string(value)),
+                "set the key's " + name));
     }
 
     private static KeyFactory factory(String algorithm) throws GeneralSecurityException {

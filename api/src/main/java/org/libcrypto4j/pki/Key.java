@@ -21,6 +21,7 @@ import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.Prompts;
 import org.libcrypto4j.internal.Resource;
 import org.libcrypto4j.internal.asn1.Der;
 
@@ -45,6 +46,8 @@ public final class Key extends PkiObject {
         super(pointer, pki_h::EVP_PKEY_free);
         this.selection = selection;
         this.context = context;
+        // A key in a token may ask for its PIN whenever it is used.
+        Prompts.guard();
     }
 
     /**
@@ -246,7 +249,7 @@ public final class Key extends PkiObject {
         if (!isPrivate()) {
             throw new IllegalStateException("This key has no private half");
         }
-        return JdkKeys.toPrivate(algorithm(), toDer());
+        return JdkKeys.toPrivate(algorithm(), toDer(), context);
     }
 
     /**
@@ -257,7 +260,7 @@ public final class Key extends PkiObject {
      * @throws OpenSslException if there is no public half, or its provider does not give it out
      */
     public PublicKey toJdkPublicKey() throws GeneralSecurityException, OpenSslException {
-        return JdkKeys.toPublic(algorithm(), publicDer());
+        return JdkKeys.toPublic(algorithm(), publicDer(), context);
     }
 
     /** {@return the type and size, and nothing secret} */
@@ -266,6 +269,11 @@ public final class Key extends PkiObject {
         return isOpen()
                 ? "Key[" + algorithm() + " " + selection().description() + ", " + bits() + " bits]"
                 : "Key[closed]";
+    }
+
+    /** Another handle for the same key, in the same context. */
+    Key share() {
+        return read(pointer -> new Key(share(pointer, pki_h::EVP_PKEY_up_ref), selection, context));
     }
 
     LibraryContext context() {

@@ -7,6 +7,7 @@ import static org.libcrypto4j.bindings.pki_h.OSSL_DECODER_CTX_new_for_pkey;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
@@ -34,6 +35,7 @@ public final class KeyDecoder {
     private @Nullable UiMethod passphrase;
     private LibraryContext context = LibraryContext.system();
     private int limit = Input.DEFAULT_LIMIT;
+    private long iterationLimit = IterationBudget.DEFAULT_LIMIT;
 
     private KeyDecoder() {}
 
@@ -121,6 +123,18 @@ public final class KeyDecoder {
     }
 
     /**
+     * Sets how much key derivation one input may ask for in all: the sum of its iteration counts, where scrypt counts as
+     * N × r × p. More is refused before it starts, with a {@link PkiFormatException}. The default is 10,000,000.
+     *
+     * @param iterations a positive number
+     * @return this decoder
+     */
+    public KeyDecoder iterationLimit(long iterations) {
+        iterationLimit = IterationBudget.checkLimit(iterations);
+        return this;
+    }
+
+    /**
      * Decodes the first object of the input, by {@code OSSL_DECODER_from_data}.
      *
      * @param bytes the input, which is neither changed nor kept
@@ -130,7 +144,7 @@ public final class KeyDecoder {
      */
     public Key decode(byte[] bytes) throws IOException {
         try (Passphrase secret = new Passphrase(passphrase, Input.UNNAMED)) {
-            return decode(Input.within(bytes, limit), secret);
+            return decode(Input.within(bytes, limit), secret, new IterationBudget(Input.UNNAMED, iterationLimit));
         }
     }
 
@@ -146,12 +160,24 @@ public final class KeyDecoder {
         return Input.parse(source.inputStream(), limit, Input.UNNAMED, this::decode);
     }
 
-    Key decode(byte[] bytes, Passphrase secret) throws OpenSslException {
+    Key decode(byte[] bytes, Passphrase secret, IterationBudget budget) throws IOException {
+        // The decoders would offer a token its PIN once for each key type, and a few wrong ones lock it.
+        Optional<String> uri = acceptsAnyPrivateKey() ? StandIn.firstIn(bytes) : Optional.empty();
+        if (uri.isPresent()) {
+            return StandIn.load(uri.get(), context, secret);
+        }
+        budget.spendOnFirstObject(bytes);
         try {
             return run(bytes, secret);
         } catch (OpenSslException e) {
-            throw Loader.explain(e, bytes, context, secret);
+            throw Loader.explain(e, bytes, context, secret, budget);
         }
+    }
+
+    private boolean acceptsAnyPrivateKey() {
+        return keyType == null
+                && (inputType == null || inputType.equalsIgnoreCase("PEM"))
+                && (selection == null || selection == Selection.PRIVATE_KEY);
     }
 
     Key run(byte[] bytes, Passphrase secret) throws OpenSslException {

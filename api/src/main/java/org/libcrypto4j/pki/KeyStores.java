@@ -22,12 +22,17 @@ final class KeyStores {
         KeyStore store = KeyStore.getInstance("PKCS12");
         store.load(null, null);
         Set<Certificate> trusted = new LinkedHashSet<>(certificates);
+        List<Certificate> rejected =
+                certificates.stream().filter(Certificate::isRejected).toList();
+        rejected.forEach(trusted::remove);
         int number = 0;
         for (Key key : keys) {
-            Certificate leaf = certificates.stream()
-                    .filter(certificate -> certificate.matches(key))
-                    .findFirst()
+            Certificate leaf = Chains.forKeys(List.of(key), certificates)
                     .orElseThrow(() -> new KeyStoreException("A key store needs a certificate for " + key));
+            // The JDK's trust managers take the certificate of a key entry as trusted.
+            if (rejected.contains(leaf)) {
+                throw new KeyStoreException("The certificate for " + key + " is marked as rejected");
+            }
             List<X509Certificate> chain = new ArrayList<>();
             for (Certificate member : Chains.from(leaf, certificates)) {
                 chain.add(member.toJdk());

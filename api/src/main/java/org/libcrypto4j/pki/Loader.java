@@ -20,12 +20,6 @@ import org.libcrypto4j.internal.pem.PemHeaders;
 
 /** One reading of one input into a {@link Bundle}: finds the format, opens the containers and decodes what is inside. */
 final class Loader {
-    private static final String SIGNED_DATA = "1.2.840.113549.1.7.2";
-    private static final String NETSCAPE_SEQUENCE = "2.16.840.1.113730.2.5";
-    private static final String PVK_MAGIC = "\u001e\u00f1\u00b5\u00b0";
-    private static final List<String> BLOB_MAGICS = List.of("RSA1", "RSA2", "DSS1", "DSS2");
-    private static final int BLOB_MAGIC_OFFSET = 8;
-
     /** A block with one of these in its label must load; any other is set aside, unless its content is known. */
     private static final List<String> LABEL_WORDS = List.of("KEY", "CERTIFICATE", "CRL", "PKCS", "CMS");
 
@@ -33,15 +27,17 @@ final class Loader {
     private final LibraryContext context;
     private final boolean strict;
     private final Passphrase passphrase;
+    private final IterationBudget budget;
     private final Decryption decryption;
     private final List<PkiObject> objects = new ArrayList<>(2);
     private final List<PemBlock> otherBlocks = new ArrayList<>(0);
 
-    Loader(String source, LibraryContext context, boolean strict, Passphrase passphrase) {
+    Loader(String source, LibraryContext context, boolean strict, Passphrase passphrase, IterationBudget budget) {
         this.source = source;
         this.context = context;
         this.strict = strict;
         this.passphrase = passphrase;
+        this.budget = budget;
         decryption = new Decryption(context, !strict);
     }
 
@@ -67,11 +63,16 @@ final class Loader {
      * check from a key of another type, but a loader can.
      */
     static OpenSslException explain(
-            OpenSslException failure, byte[] input, LibraryContext context, Passphrase passphrase) {
-        if (passphrase.uses() == 0 || failure instanceof PassphraseException) {
+            OpenSslException failure,
+            byte[] input,
+            LibraryContext context,
+            Passphrase passphrase,
+            IterationBudget budget) {
+        // A token counts each wrong PIN, so it is not asked twice.
+        if (passphrase.uses() == 0 || failure instanceof PassphraseException || StandIn.mayBeIn(input)) {
             return failure;
         }
-        try (Bundle _ = new Loader(Input.UNNAMED, context, false, passphrase).load(input)) {
+        try (Bundle _ = new Loader(Input.UNNAMED, context, false, passphrase, budget.renewed()).load(input)) {
             return failure;
         } catch (IOException e) {
             return e instanceof PassphraseException.Wrong wrong ? wrong : failure;
@@ -79,13 +80,13 @@ final class Loader {
     }
 
     private void read(byte[] input, boolean mayBeBase64) throws IOException {
-        Optional<String> microsoftType = microsoftType(input);
+        Optional<String> microsoftType = MicrosoftKeys.typeOf(input);
         if (Form.isDer(input) || microsoftType.isPresent()) {
             try {
                 if (microsoftType.isPresent()) {
                     readMicrosoftKey(input, microsoftType.get());
                 } else {
-                    readDerSequence(input);
+                    readDerSequence(input, "");
                 }
             } catch (OpenSslException | Der.MalformedException e) {
                 throw locate(e, 0, "");
@@ -140,10 +141,14 @@ final class Loader {
         Optional<String> dekInfo = block.header(PemHeaders.DEK_INFO);
         if (foreign.isPresent()) {
             throw new PkiFormatException(source, block.line(), foreign.get(), List.of());
+        } else if (StandIn.isOne(block)) {
+            objects.add(StandIn.load(StandIn.uriOf(block), context, passphrase));
         } else if (isOther(label, content)) {
             otherBlocks.add(new PemBlock(block.label(), block.headers(), content.clone(), block.line()));
-        } else if (strict && label.endsWith("KEY")) {
-            readKeyStrictly(block);
+        } else if (label.endsWith("KEY") && (strict || (dekInfo.isEmpty() && isProvidersOwn(block)))) {
+            readKeyByDecoders(block);
+        } else if (!strict && Bytes.startsWith(content, 0, "-----BEGIN")) {
+            throw new OpenSslException("The content is itself PEM, so it was encoded twice; decode it once", List.of());
         } else if (dekInfo.isPresent() || label.startsWith(RsaPss.LABEL_PREFIX)) {
             byte[] plain = dekInfo.isEmpty()
                     ? content.clone()
@@ -157,12 +162,13 @@ final class Loader {
             objects.add(Certificate.parse(content, context, pki_h::d2i_X509_AUX));
         } else if (strict) {
             Der element = Der.at(content, 0);
-            if (!formOf(element).hasLabel(block.label())) {
+            Form form = formOf(element, block.label());
+            if (!form.hasLabel(block.label())) {
                 throw new OpenSslException("The content is not what the label says", List.of());
             }
-            readElement(element);
+            readElement(element, form);
         } else {
-            readDerSequence(content);
+            readDerSequence(content, block.label());
         }
     }
 
@@ -179,42 +185,68 @@ final class Loader {
                 || Form.ofWhole(content).filter(form -> !form.isParameters()).isEmpty();
     }
 
+    /** A key under a label and in a structure that are both unknown, as that of a TPM is. */
+    private static boolean isProvidersOwn(PemBlock block) {
+        String label = Labels.squeeze(block.label());
+        return Arrays.stream(Form.values())
+                        .noneMatch(form -> Labels.squeeze(form.label).equals(label))
+                && Form.ofFirst(block.sharedContent()).isEmpty();
+    }
+
     /** OpenSSL's decoders have their own rules for which label may hold what. */
-    private void readKeyStrictly(PemBlock block) throws IOException {
+    private void readKeyByDecoders(PemBlock block) throws IOException {
         byte[] pem = block.toPem();
         try {
-            objects.add(KeyDecoder.create().inputType("PEM").context(context).decode(pem, passphrase));
+            KeyDecoder decoder = KeyDecoder.create().inputType("PEM").context(context);
+            objects.add(strict ? decoder.decode(pem, passphrase, budget) : decodeProvidersOwn(decoder, pem));
         } finally {
             Arrays.fill(pem, (byte) 0);
         }
     }
 
+    private Key decodeProvidersOwn(KeyDecoder decoder, byte[] pem) throws OpenSslException {
+        budget.spendOnFirstObject(pem);
+        try {
+            return decoder.run(pem, passphrase);
+        } catch (PassphraseException e) {
+            throw e;
+        } catch (OpenSslException e) {
+            throw new OpenSslException(
+                    "The key is of a kind that none of " + context.providers() + " reads", e.errors());
+        }
+    }
+
     /** One element, or several joined by {@code cat}. */
-    private void readDerSequence(byte[] der) throws IOException {
+    private void readDerSequence(byte[] der, String label) throws IOException {
         int offset = 0;
         do {
             Der element = Der.at(der, offset);
-            readElement(element);
+            readElement(element, formOf(element, label));
             offset = Bytes.skipFiller(der, element.end());
             if (!strict && Bytes.startsWith(der, offset, "-----BEGIN")) {
-                throw new PkiFormatException(source, ForeignFormats.MIXED);
+                throw new PkiFormatException(source, Leftovers.MIXED);
             }
         } while (offset < der.length && (!strict || der[offset] == Der.SEQUENCE));
     }
 
-    private void readElement(Der element) throws IOException {
-        Form form = formOf(element);
+    private void readElement(Der element, Form form) throws IOException {
         switch (form) {
-            case ENCRYPTED_PRIVATE_KEY ->
+            case ENCRYPTED_PRIVATE_KEY -> {
+                budget.spendOn(element.child(0));
                 readAndWipe(decryption
                         .decrypt(element.child(0), element.child(1).content(), passphrase.bytes())
                         .orElseThrow(passphrase::wrong));
-            case PKCS7 -> readPkcs7(element);
-            case PKCS12 -> new Pkcs12(decryption, passphrase, this::readAndWipe).read(element);
-            case DH_PARAMETERS, DSA_PARAMETERS ->
-                otherBlocks.add(new PemBlock(form.label, List.of(), element.encoded(), 0));
-            default -> readObject(element);
+            }
+            case PKCS7 -> Pkcs7Members.read(element, this::readObject, this::setAside);
+            case PKCS12 -> readPkcs12(element);
+            case DH_PARAMETERS, DHX_PARAMETERS, DSA_PARAMETERS, EC_PARAMETERS ->
+                setAside(form.label, element.encoded());
+            default -> readObject(element, form);
         }
+    }
+
+    private void setAside(String label, byte[] content) {
+        otherBlocks.add(new PemBlock(label, List.of(), content, 0));
     }
 
     private void readAndWipe(byte[] der) throws OpenSslException {
@@ -225,9 +257,12 @@ final class Loader {
         }
     }
 
-    /** Never a container, so that nothing can nest without end. */
     private void readObject(Der element) throws OpenSslException {
-        Form form = formOf(element);
+        readObject(element, formOf(element, ""));
+    }
+
+    /** Never a container, so that nothing can nest without end. */
+    private void readObject(Der element, Form form) throws OpenSslException {
         byte[] der = element.encoded();
         try {
             objects.add(
@@ -242,39 +277,15 @@ final class Loader {
         }
     }
 
-    private static Form formOf(Der element) throws OpenSslException {
-        return Form.of(element)
-                .orElseThrow(() -> new OpenSslException(
-                        "The DER data is damaged, or is no certificate, request, CRL, key, PKCS#7 or PKCS#12",
-                        List.of()));
+    private static Form formOf(Der element, String label) throws OpenSslException {
+        return Form.of(element, label)
+                .orElseThrow(() -> new OpenSslException(ForeignFormats.describe(element), List.of()));
     }
 
-    private void readPkcs7(Der info) throws OpenSslException {
-        if (info.child(0).oid().equals(NETSCAPE_SEQUENCE)) {
-            for (Der certificate : info.child(1).child(0).children()) {
-                readObject(certificate);
-            }
-            return;
+    private void readPkcs12(Der file) throws IOException {
+        try (Pkcs12Passwords passwords = new Pkcs12Passwords(passphrase)) {
+            new Pkcs12(decryption, budget, passwords, this::readAndWipe, this::setAside).read(file);
         }
-        if (!info.child(0).oid().equals(SIGNED_DATA)) {
-            throw new OpenSslException("It is a PKCS#7 message of a type that carries no certificates", List.of());
-        }
-        for (Der field : info.child(1).child(0).children()) {
-            if (field.tag() == Der.CONTEXT_0 || field.tag() == Der.CONTEXT_1) {
-                for (Der member : field.children()) {
-                    readObject(member);
-                }
-            }
-        }
-    }
-
-    private static Optional<String> microsoftType(byte[] input) {
-        if (Bytes.startsWith(input, 0, PVK_MAGIC)) {
-            return Optional.of("PVK");
-        }
-        boolean isBlob = (Bytes.startsWith(input, 0, "\6\2") || Bytes.startsWith(input, 0, "\7\2"))
-                && BLOB_MAGICS.stream().anyMatch(magic -> Bytes.startsWith(input, BLOB_MAGIC_OFFSET, magic));
-        return isBlob ? Optional.of("MSBLOB") : Optional.empty();
     }
 
     private void readMicrosoftKey(byte[] input, String type) throws IOException {
@@ -282,6 +293,9 @@ final class Loader {
         Predicate<List<OpenSslError>> lacksRc4 = errors -> passphrase.uses() > 0 && !errors.isEmpty();
         try (Key key = decryption.withLegacyIfNeeded(where -> decodeMicrosoftKey(input, type, where), lacksRc4)) {
             readAndWipe(key.toDer());
+        }
+        if (!strict && Bytes.skipFiller(input, MicrosoftKeys.end(input)) < input.length) {
+            throw new PkiFormatException(source, "something else follows its " + type + " key; give each part alone");
         }
     }
 

@@ -17,21 +17,49 @@ import org.libcrypto4j.bindings.pem_password_cb;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.HandleTable;
+import org.libcrypto4j.internal.Prompts;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.ui.Ui;
 import org.libcrypto4j.ui.UiMethod;
 
 /** The passphrase of one load: asked for when first needed, at most once, and wiped on close. */
 final class Passphrase implements AutoCloseable {
+    /** {@code PEM_BUFSIZE}. */
+    private static final int MAX_BYTES = 1024;
+
     private final @Nullable UiMethod method;
     private final String object;
+    private final int position;
     private byte @Nullable [] bytes;
     private boolean asked;
     private int uses;
 
     Passphrase(@Nullable UiMethod method, String object) {
+        this(method, object, 0);
+    }
+
+    private Passphrase(@Nullable UiMethod method, String object, int position) {
         this.method = method;
         this.object = object;
+        this.position = position;
+    }
+
+    /** A further passphrase from the same method, for a part of the input that this one does not open. */
+    Passphrase another(String part) {
+        return new Passphrase(method, part, position + 1);
+    }
+
+    /** Whether {@link #bytes} would succeed without disturbing anyone. */
+    boolean isAtHand() {
+        return bytes != null || presetAnswers() > position;
+    }
+
+    /** How many answers the method has, if they are a list; otherwise -1. */
+    private int presetAnswers() {
+        return method != null && method.isOpen() && method.handler().orElse(null) instanceof Prompts.Preset preset
+                ? preset.answerCount()
+                : -1;
     }
 
     /** As UTF-8, in an array that stays this object's. */
@@ -42,9 +70,25 @@ final class Passphrase implements AutoCloseable {
             if (method == null) {
                 throw new PassphraseException.Missing(object);
             }
-            bytes = encode(method.askPassphrase(object), object);
+            bytes = position > 0 && presetAnswers() >= 0
+                    ? laterAnswer(method)
+                    : encode(method.askPassphrase(object), object);
         }
         return bytes;
+    }
+
+    /** A list starts again in each session, so a later answer is reached only by asking for those before it too. */
+    private byte[] laterAnswer(UiMethod list) throws IOException {
+        try (Ui ui = Ui.create(list)) {
+            Ui.Input last = ui.addPassword(object, 0, MAX_BYTES);
+            for (int i = 0; i < position; i++) {
+                last = ui.addPassword(object, 0, MAX_BYTES);
+            }
+            if (ui.process() == Ui.Outcome.CANCELLED) {
+                throw wrong();
+            }
+            return last.resultBytes();
+        }
     }
 
     /** Wipes the answer; the caller wipes the result. */
@@ -62,12 +106,17 @@ final class Passphrase implements AutoCloseable {
         return uses;
     }
 
+    String object() {
+        return object;
+    }
+
     PassphraseException wrong() {
         return new PassphraseException.Wrong(object);
     }
 
     /** Makes an {@code OSSL_DECODER_CTX} ask here until the call ends. */
     void serve(Call call, MemorySegment decoder) throws OpenSslException {
+        Prompts.guard();
         call.check(
                 OSSL_DECODER_CTX_set_passphrase_cb(decoder, Callbacks.DECODER, call.register(this)),
                 "set the passphrase callback");
@@ -75,6 +124,7 @@ final class Passphrase implements AutoCloseable {
 
     /** A {@code UI_METHOD} that asks the passphrase whose {@link HandleTable} key is the UI's user data. */
     static MemorySegment uiMethod() {
+        Prompts.guard();
         return Callbacks.UI_METHOD;
     }
 

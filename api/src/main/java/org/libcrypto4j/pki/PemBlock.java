@@ -74,7 +74,9 @@ public final class PemBlock {
     PemBlock(Block block) {
         this(
                 block.label(),
-                block.headers().stream().map(header -> new Header(header.getKey(), header.getValue())).toList(),
+                block.headers().stream()
+                        .map(header -> new Header(header.getKey(), header.getValue()))
+                        .toList(),
                 block.content(),
                 block.line());
     }

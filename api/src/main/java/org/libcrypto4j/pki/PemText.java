@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Optional;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.pem.Base64Text;
+import org.libcrypto4j.internal.pem.Block;
 import org.libcrypto4j.internal.pem.Bytes;
 import org.libcrypto4j.internal.pem.DamagedTextException;
 import org.libcrypto4j.internal.pem.PemScanner;
@@ -18,16 +19,7 @@ final class PemText {
     static List<PemBlock> blocks(byte[] input, String source, boolean strict) throws OpenSslException {
         byte[] text = strict ? input : TextCleanup.clean(input);
         try {
-            List<PemBlock> blocks = strict ? StrictPem.scan(text, source) : scan(text, source);
-            if (!strict && !blocks.isEmpty() && ForeignFormats.hasDerAmongText(input)) {
-                blocks.forEach(PemBlock::wipe);
-                throw new PkiFormatException(source, ForeignFormats.MIXED);
-            }
-            return blocks;
-        } catch (PkiFormatException e) {
-            throw ForeignFormats.describeArmour(text)
-                    .map(what -> new PkiFormatException(source, what))
-                    .orElse(e);
+            return strict ? StrictPem.scan(text, source, Integer.MAX_VALUE) : scan(input, text, source);
         } finally {
             Bytes.wipeCopy(text, input);
         }
@@ -72,11 +64,25 @@ final class PemText {
         }
     }
 
-    private static List<PemBlock> scan(byte[] text, String source) throws PkiFormatException {
+    private static List<PemBlock> scan(byte[] input, byte[] text, String source) throws PkiFormatException {
+        PemScanner.Scan scan;
         try {
-            return PemScanner.scan(text).stream().map(PemBlock::new).toList();
+            scan = PemScanner.scan(text);
         } catch (DamagedTextException e) {
-            throw new PkiFormatException(source, e.line(), String.valueOf(e.getMessage()), List.of());
+            throw ForeignFormats.describeWrapping(text)
+                    .or(() -> ForeignFormats.describeWrapping(input))
+                    .map(what -> new PkiFormatException(source, what))
+                    .orElseGet(
+                            () -> new PkiFormatException(source, e.line(), String.valueOf(e.getMessage()), List.of()));
+        }
+        try {
+            if (!scan.blocks().isEmpty()) {
+                Leftovers.refuse(input, text, scan.prose(), source);
+            }
+            return scan.blocks().stream().map(PemBlock::new).toList();
+        } catch (PkiFormatException e) {
+            scan.blocks().forEach(Block::wipe);
+            throw e;
         }
     }
 }

@@ -7,17 +7,15 @@ import static org.libcrypto4j.bindings.pki_h.PKCS12_verify_mac;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.pki_h;
-import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.asn1.Asn1;
@@ -35,6 +33,10 @@ final class Pkcs12 {
     private static final String CERTIFICATE_BAG = "1.2.840.113549.1.12.10.1.3";
     private static final String CRL_BAG = "1.2.840.113549.1.12.10.1.4";
     private static final String NESTED_BAG = "1.2.840.113549.1.12.10.1.6";
+    private static final String SDSI_CERTIFICATE = "1.2.840.113549.1.9.22.2";
+
+    /** The label of a secret key, or of an application's own data. */
+    private static final String OTHER_BAG = "SAFE BAG";
 
     /** Takes the DER of a key, a certificate or a CRL, which is wiped afterwards. */
     @FunctionalInterface
@@ -42,36 +44,31 @@ final class Pkcs12 {
         void accept(byte[] der) throws IOException;
     }
 
-    @FunctionalInterface
-    private interface Lock<T> {
-        Optional<T> open(byte @Nullable [] password) throws IOException;
-    }
-
-    /** The ways in which programs turn what a person typed, or did not type, into the password. */
-    private enum Spelling {
-        ABSENT,
-        EMPTY,
-        UTF8,
-        /** OpenSSL before 1.1.0 took each byte of UTF-8 for a character. */
-        BYTEWISE
-    }
-
     private final Decryption decryption;
-    private final Passphrase passphrase;
+    private final IterationBudget budget;
+    private final Pkcs12Passwords passwords;
     private final Sink sink;
-    private final List<Spelling> spellings = new ArrayList<>(List.of(Spelling.values()));
+    private final BiConsumer<String, byte[]> otherBags;
 
-    Pkcs12(Decryption decryption, Passphrase passphrase, Sink sink) {
+    Pkcs12(
+            Decryption decryption,
+            IterationBudget budget,
+            Pkcs12Passwords passwords,
+            Sink sink,
+            BiConsumer<String, byte[]> otherBags) {
         this.decryption = decryption;
-        this.passphrase = passphrase;
+        this.budget = budget;
+        this.passwords = passwords;
         this.sink = sink;
+        this.otherBags = otherBags;
     }
 
     void read(Der file) throws IOException {
         if (file.head(3).size() == 3) {
+            budget.spendOnMac(file.child(2));
             byte[] encoded = file.encoded();
             try {
-                unlock(password -> decryption.withLegacyIfNeeded(
+                passwords.unlock(password -> decryption.withLegacyIfNeeded(
                         context -> verifyMac(encoded, password, context), Errors::lacksAlgorithm));
             } finally {
                 Arrays.fill(encoded, (byte) 0);
@@ -106,11 +103,16 @@ final class Pkcs12 {
             switch (bag.child(0).oid()) {
                 case KEY_BAG -> use(value.encoded(), sink);
                 case SHROUDED_KEY_BAG -> use(decrypt(value.child(0), value.child(1)), sink);
-                case CERTIFICATE_BAG, CRL_BAG -> use(value.child(1).child(0).content(), sink);
-                case NESTED_BAG -> readBags(value, depth + 1);
-                default -> {
-                    // A secret key, or an application's own data.
+                case CERTIFICATE_BAG, CRL_BAG -> {
+                    Der content = value.child(1).child(0);
+                    if (value.child(0).oid().equals(SDSI_CERTIFICATE)) {
+                        otherBags.accept(OTHER_BAG, bag.encoded());
+                    } else {
+                        use(content.content(), sink);
+                    }
                 }
+                case NESTED_BAG -> readBags(value, depth + 1);
+                default -> otherBags.accept(OTHER_BAG, bag.encoded());
             }
         }
     }
@@ -124,52 +126,8 @@ final class Pkcs12 {
     }
 
     private byte[] decrypt(Der algorithm, Der ciphertext) throws IOException {
-        return unlock(password -> decryption.decrypt(algorithm, ciphertext.content(), password));
-    }
-
-    /** Tries the spelling that worked last, then the others: those that need no question come first. */
-    private <T> T unlock(Lock<T> lock) throws IOException {
-        for (Spelling spelling : List.copyOf(spellings)) {
-            byte[] password = spell(spelling);
-            if (spelling == Spelling.BYTEWISE && Arrays.equals(password, passphrase.bytes())) {
-                Arrays.fill(Objects.requireNonNull(password), (byte) 0);
-                continue;
-            }
-            try {
-                Optional<T> opened = lock.open(password);
-                if (opened.isPresent()) {
-                    spellings.remove(spelling);
-                    spellings.addFirst(spelling);
-                    return opened.get();
-                }
-            } finally {
-                if (password != null) {
-                    Arrays.fill(password, (byte) 0);
-                }
-            }
-        }
-        throw passphrase.wrong();
-    }
-
-    private byte @Nullable [] spell(Spelling spelling) throws IOException {
-        return switch (spelling) {
-            case ABSENT -> null;
-            case EMPTY -> new byte[0];
-            case UTF8 -> passphrase.bytes().clone();
-            case BYTEWISE -> bytewise(passphrase.bytes());
-        };
-    }
-
-    private static byte[] bytewise(byte[] utf8) {
-        char[] characters = new char[utf8.length];
-        for (int i = 0; i < utf8.length; i++) {
-            characters[i] = (char) (utf8[i] & 0xff);
-        }
-        try {
-            return CStrings.encodeSecret(characters);
-        } finally {
-            Arrays.fill(characters, '\0');
-        }
+        budget.spendOn(algorithm);
+        return passwords.unlock(password -> decryption.decrypt(algorithm, ciphertext.content(), password));
     }
 
     private static Optional<Boolean> verifyMac(byte[] file, byte @Nullable [] password, LibraryContext context)

@@ -27,7 +27,8 @@ import org.libcrypto4j.internal.pem.PemHeaders;
 final class StrictPem {
     private StrictPem() {}
 
-    static List<PemBlock> scan(byte[] text, String source) throws OpenSslException {
+    /** The first blocks, at most {@code count}. */
+    static List<PemBlock> scan(byte[] text, String source, int count) throws OpenSslException {
         List<PemBlock> blocks = new ArrayList<>();
         return Call.get(call -> {
             MemorySegment bio = call.own(
@@ -37,7 +38,7 @@ final class StrictPem {
             MemorySegment headers = call.pointerCell();
             MemorySegment content = call.pointerCell();
             MemorySegment length = call.allocate(JAVA_LONG);
-            for (int offset = 0, line = 1; ; ) {
+            for (int offset = 0, line = 1; blocks.size() < count; ) {
                 int begin = Math.max(offset, Bytes.indexOf(text, offset, text.length, "-----BEGIN "));
                 int beginLine = line + Bytes.countLineEnds(text, offset, begin);
                 if (PEM_read_bio(bio, label, headers, content, length) != 1) {
@@ -59,6 +60,7 @@ final class StrictPem {
                 line += Bytes.countLineEnds(text, offset, next);
                 offset = next;
             }
+            return blocks;
         });
     }
 

@@ -19,6 +19,7 @@ import org.libcrypto4j.bindings.Libraries;
 import org.libcrypto4j.bindings.ssl_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.Prompts;
 
 /** Collects a builder's settings, and applies them to a new {@code SSL_CTX}. */
 final class ContextSetup {
@@ -111,6 +112,8 @@ final class ContextSetup {
         }
         // For its message, before a generated class fails to initialise.
         Libraries.ssl();
+        // A command may name an encrypted file.
+        Prompts.guard();
         Policy policy = new Policy(
                 server, checksName, handshakeTimeout, applicationProtocols, selector, keyLog, new SessionCache());
         return Call.get(call -> {

@@ -258,7 +258,8 @@ public final class TlsContext extends NativeHandle {
         }
 
         /**
-         * {@code SSL_CONF_cmd}, for all that has no method here. Commands run in order, after the defaults.
+         * {@code SSL_CONF_cmd}, for all that has no method here. Commands run in order, after the defaults. A
+         * file that needs a passphrase is refused: load it as a {@link org.libcrypto4j.pki.Bundle} instead.
          *
          * @param name as in a configuration file, such as {@code SignatureAlgorithms}
          * @param value its value

@@ -5,9 +5,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.libcrypto4j.internal.CStrings;
+import org.libcrypto4j.internal.Prompts;
 
 /** The handler of {@link UiMethod#fixed}. The session counts the questions, so threads can share it. */
-final class FixedAnswers implements UiHandler {
+final class FixedAnswers implements UiHandler, Prompts.Preset {
     private final List<byte[]> answers = new ArrayList<>();
 
     FixedAnswers(char[]... answers) {
@@ -37,6 +38,11 @@ final class FixedAnswers implements UiHandler {
                 }
             }
         }
+    }
+
+    @Override
+    public int answerCount() {
+        return answers.size();
     }
 
     void wipe() {

@@ -67,6 +67,8 @@ public final class Ui extends NativeHandle {
     public static Ui create(UiMethod method) {
         return Call.get(call -> {
             MemorySegment ui = call.require(ui_h.UI_new_method(call.use(method)), "create a UI");
+            // Again, as a UI that is born with the default method is kept from prompting, and here it was asked for.
+            ui_h.UI_set_method(ui, call.use(method));
             return new Ui(ui, method.share());
         });
     }

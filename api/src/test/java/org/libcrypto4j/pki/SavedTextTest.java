@@ -253,7 +253,10 @@ class SavedTextTest {
     void aBundleCutAnywhereInsideABlockIsAnError() {
         byte[] whole = Fixtures.bytes("chain.pem");
 
-        for (int length = Fixtures.bytes("issuer.pem").length + 1; length < whole.length - "---\n".length(); length++) {
+        // Until its first letter, a BEGIN line looks like a rule in prose.
+        for (int length = Fixtures.bytes("issuer.pem").length + "-----B".length();
+                length < whole.length - "---\n".length();
+                length++) {
             byte[] cut = Arrays.copyOf(whole, length);
             assertThatThrownBy(() -> Bundle.read(cut), "at %d", length).isInstanceOf(PkiFormatException.class);
         }

@@ -40,6 +40,17 @@ class StoreTest {
     }
 
     @Test
+    void aFileGivesWhatOpenSslsLoaderPassesOver() throws IOException {
+        Path file = Fixtures.write(
+                "store.pem",
+                Fixtures.text("leaf.csr") + Fixtures.text("root.pem").indent(2));
+
+        for (String uri : List.of(file.toString(), "file:" + file, "file://localhost" + file)) {
+            assertThat(Fixtures.contents(Store.of(uri).load())).isEqualTo(Fixtures.contentsOf("leaf.csr", "root.pem"));
+        }
+    }
+
+    @Test
     void aDirectoryIsListed(@TempDir Path directory) throws IOException {
         Path file = Files.copy(Fixtures.path("root.pem"), directory.resolve("root.pem"));
         Store store = Store.of(directory.toString());
@@ -54,7 +65,8 @@ class StoreTest {
 
         for (String text : List.of(damaged + Fixtures.text("root.pem"), Fixtures.text("root.pem") + damaged)) {
             assertThatThrownBy(Store.of(Fixtures.write("store.pem", text).toString())::load)
-                    .hasMessageStartingWith("Cannot load from");
+                    .isInstanceOf(PkiFormatException.class)
+                    .hasMessageContaining("damaged");
         }
     }
 

@@ -44,6 +44,9 @@ public final class SoftToken {
     private static final String MODULE = "/usr/lib/softhsm/libsofthsm2.so";
     private static final String TOKEN = "test";
 
+    /** The configuration for the {@code openssl} command, which must never ask. */
+    private static final String WITH_PIN = "with-pin.cnf";
+
     private static @Nullable SoftToken shared;
 
     private final Path directory;
@@ -57,7 +60,9 @@ public final class SoftToken {
         if (shared == null) {
             assumeInstalled();
             Path directory = Files.createTempDirectory("token");
-            Runtime.getRuntime().addShutdownHook(new Thread(() -> Command.of("rm", "-r", directory).succeed()));
+            Runtime.getRuntime()
+                    .addShutdownHook(
+                            new Thread(() -> Command.of("rm", "-r", directory).succeed()));
             shared = create(directory);
             setenv(VARIABLE, shared.settings().toString());
         }
@@ -69,7 +74,8 @@ public final class SoftToken {
         assumeInstalled();
         SoftToken token = new SoftToken(directory);
         Files.writeString(
-                token.settings(), "directories.tokendir = " + Files.createDirectory(directory.resolve("tokens")) + "\n");
+                token.settings(),
+                "directories.tokendir = " + Files.createDirectory(directory.resolve("tokens")) + "\n");
         Files.writeString(token.configuration(), """
                 openssl_conf = init
                 [init]
@@ -84,6 +90,9 @@ public final class SoftToken {
                 pkcs11-module-quirks = no-deinit no-operation-state
                 activate = 1
                 """.formatted(MODULE));
+        Files.writeString(
+                directory.resolve(WITH_PIN),
+                Files.readString(token.configuration()) + "pkcs11-module-token-pin = " + PIN + "\n");
         token.run(Command.of("softhsm2-util", "--init-token", "--free", "--label", TOKEN)
                 .with("--pin", PIN, "--so-pin", "654321"));
         token.tool("--keypairgen", "--key-type", "EC:prime256v1", "--label", EC, "--id", "01");
@@ -94,7 +103,8 @@ public final class SoftToken {
 
     /** In a child JVM, the token that {@link #java} gave it. */
     public static SoftToken inherited() {
-        return new SoftToken(Objects.requireNonNull(Path.of(System.getenv(VARIABLE)).getParent()));
+        return new SoftToken(
+                Objects.requireNonNull(Path.of(System.getenv(VARIABLE)).getParent()));
     }
 
     public static String uri(String label) {
@@ -127,16 +137,17 @@ public final class SoftToken {
     public Path certificate(String label) {
         Path file = directory.resolve(label + ".pem");
         if (!Files.exists(file)) {
-            run(Command.openssl("req", "-x509", "-key", uri(label) + "?pin-value=" + PIN, "-out", file)
+            run(Command.openssl("req", "-x509", "-key", uri(label), "-out", file)
                     .with("-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost")
-                    .environment("OPENSSL_CONF", configuration().toString()));
+                    .environment("OPENSSL_CONF", directory.resolve(WITH_PIN).toString()));
         }
         return file;
     }
 
     /** A child JVM that sees this token. */
     public Command java(Class<?> main) {
-        return Command.java(main, "-XX:TieredStopAtLevel=1").environment(VARIABLE, settings().toString());
+        return Command.java(main, "-XX:TieredStopAtLevel=1")
+                .environment(VARIABLE, settings().toString());
     }
 
     /** Runs {@code pkcs11-tool}, logged in. */
@@ -153,14 +164,18 @@ public final class SoftToken {
         return directory.resolve("softhsm2.conf");
     }
 
-    private Path configuration() {
+    /** OpenSSL's configuration file, whose last section is the provider's. */
+    public Path configuration() {
         return directory.resolve("openssl.cnf");
     }
 
     private static void assumeInstalled() {
         assumeTrue(
                 Files.exists(Path.of(MODULE))
-                        && Command.openssl("list", "-providers", "-provider", "pkcs11").run().exitCode() == 0,
+                        && Command.openssl("list", "-providers", "-provider", "pkcs11")
+                                        .run()
+                                        .exitCode()
+                                == 0,
                 "needs softhsm2, opensc and pkcs11-provider");
     }
 

@@ -3540,6 +3540,68 @@ public class pki_h extends c_types {
         }
     }
 
+    private static class EVP_PKEY_set_utf8_string_param {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            pki_h.C_INT,
+            pki_h.C_POINTER,
+            pki_h.C_POINTER,
+            pki_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_PKEY_set_utf8_string_param");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_set_utf8_string_param(EVP_PKEY *pkey, const char *key_name, const char *str)
+     * }
+     */
+    public static FunctionDescriptor EVP_PKEY_set_utf8_string_param$descriptor() {
+        return EVP_PKEY_set_utf8_string_param.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_set_utf8_string_param(EVP_PKEY *pkey, const char *key_name, const char *str)
+     * }
+     */
+    public static MethodHandle EVP_PKEY_set_utf8_string_param$handle() {
+        return EVP_PKEY_set_utf8_string_param.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_set_utf8_string_param(EVP_PKEY *pkey, const char *key_name, const char *str)
+     * }
+     */
+    public static MemorySegment EVP_PKEY_set_utf8_string_param$address() {
+        return EVP_PKEY_set_utf8_string_param.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int EVP_PKEY_set_utf8_string_param(EVP_PKEY *pkey, const char *key_name, const char *str)
+     * }
+     */
+    public static int EVP_PKEY_set_utf8_string_param(MemorySegment pkey, MemorySegment key_name, MemorySegment str) {
+        var mh$ = EVP_PKEY_set_utf8_string_param.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_PKEY_set_utf8_string_param", pkey, key_name, str);
+            }
+            return (int)mh$.invokeExact(pkey, key_name, str);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class EVP_PKEY_paramgen_init {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             pki_h.C_INT,
@@ -3837,6 +3899,127 @@ public class pki_h extends c_types {
                 traceDowncall("EVP_PKEY_get_group_name", pkey, name, name_sz, gname_len);
             }
             return (int)mh$.invokeExact(pkey, name, name_sz, gname_len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_get0_reject_objects {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            pki_h.C_POINTER,
+            pki_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_get0_reject_objects");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_ASN1_OBJECT *X509_get0_reject_objects(X509 *x)
+     * }
+     */
+    public static FunctionDescriptor X509_get0_reject_objects$descriptor() {
+        return X509_get0_reject_objects.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_ASN1_OBJECT *X509_get0_reject_objects(X509 *x)
+     * }
+     */
+    public static MethodHandle X509_get0_reject_objects$handle() {
+        return X509_get0_reject_objects.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_ASN1_OBJECT *X509_get0_reject_objects(X509 *x)
+     * }
+     */
+    public static MemorySegment X509_get0_reject_objects$address() {
+        return X509_get0_reject_objects.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_ASN1_OBJECT *X509_get0_reject_objects(X509 *x)
+     * }
+     */
+    public static MemorySegment X509_get0_reject_objects(MemorySegment x) {
+        var mh$ = X509_get0_reject_objects.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_get0_reject_objects", x);
+            }
+            return (MemorySegment)mh$.invokeExact(x);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_self_signed {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            pki_h.C_INT,
+            pki_h.C_POINTER,
+            pki_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_self_signed");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_self_signed(X509 *cert, int verify_signature)
+     * }
+     */
+    public static FunctionDescriptor X509_self_signed$descriptor() {
+        return X509_self_signed.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_self_signed(X509 *cert, int verify_signature)
+     * }
+     */
+    public static MethodHandle X509_self_signed$handle() {
+        return X509_self_signed.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_self_signed(X509 *cert, int verify_signature)
+     * }
+     */
+    public static MemorySegment X509_self_signed$address() {
+        return X509_self_signed.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_self_signed(X509 *cert, int verify_signature)
+     * }
+     */
+    public static int X509_self_signed(MemorySegment cert, int verify_signature) {
+        var mh$ = X509_self_signed.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_self_signed", cert, verify_signature);
+            }
+            return (int)mh$.invokeExact(cert, verify_signature);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -4627,6 +4810,67 @@ public class pki_h extends c_types {
                 traceDowncall("d2i_X509_AUX", a, in, len);
             }
             return (MemorySegment)mh$.invokeExact(a, in, len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class i2d_X509_AUX {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            pki_h.C_INT,
+            pki_h.C_POINTER,
+            pki_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("i2d_X509_AUX");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * extern int i2d_X509_AUX(const X509 *a, unsigned char **out)
+     * }
+     */
+    public static FunctionDescriptor i2d_X509_AUX$descriptor() {
+        return i2d_X509_AUX.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * extern int i2d_X509_AUX(const X509 *a, unsigned char **out)
+     * }
+     */
+    public static MethodHandle i2d_X509_AUX$handle() {
+        return i2d_X509_AUX.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * extern int i2d_X509_AUX(const X509 *a, unsigned char **out)
+     * }
+     */
+    public static MemorySegment i2d_X509_AUX$address() {
+        return i2d_X509_AUX.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * extern int i2d_X509_AUX(const X509 *a, unsigned char **out)
+     * }
+     */
+    public static int i2d_X509_AUX(MemorySegment a, MemorySegment out) {
+        var mh$ = i2d_X509_AUX.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("i2d_X509_AUX", a, out);
+            }
+            return (int)mh$.invokeExact(a, out);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -6938,6 +7182,66 @@ public class pki_h extends c_types {
                 traceDowncall("UI_UTIL_wrap_read_pem_callback", cb, rwflag);
             }
             return (MemorySegment)mh$.invokeExact(cb, rwflag);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_check_ca {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            pki_h.C_INT,
+            pki_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_check_ca");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_check_ca(X509 *x)
+     * }
+     */
+    public static FunctionDescriptor X509_check_ca$descriptor() {
+        return X509_check_ca.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_check_ca(X509 *x)
+     * }
+     */
+    public static MethodHandle X509_check_ca$handle() {
+        return X509_check_ca.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_check_ca(X509 *x)
+     * }
+     */
+    public static MemorySegment X509_check_ca$address() {
+        return X509_check_ca.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_check_ca(X509 *x)
+     * }
+     */
+    public static int X509_check_ca(MemorySegment x) {
+        var mh$ = X509_check_ca.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_check_ca", x);
+            }
+            return (int)mh$.invokeExact(x);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {

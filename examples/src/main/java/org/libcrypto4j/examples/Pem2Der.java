@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.libcrypto4j.pki.Bundle;
+import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.pki.PemBlock;
 import org.libcrypto4j.pki.PkiObject;
@@ -57,6 +58,9 @@ final class Pem2Der implements Callable<Integer> {
         boolean needsText = !block.headers().isEmpty() || block.label().startsWith("TRUSTED");
         try (Bundle bundle = passin.read(reader -> reader.read(needsText ? block.toPem() : block.content()))) {
             PkiObject object = bundle.objects().getFirst();
+            if (object instanceof Certificate certificate && certificate.isRejected()) {
+                throw new IOException(in + ": the certificate is marked as rejected, and DER would lose that mark");
+            }
             boolean keepsForm = object instanceof Key
                     && !isEncryptedPkcs8
                     && block.headers().isEmpty();

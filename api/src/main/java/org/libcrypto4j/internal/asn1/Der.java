@@ -21,6 +21,7 @@ public final class Der {
     public static final int BIT_STRING = 0x03;
     public static final int OCTET_STRING = 0x04;
     public static final int OID = 0x06;
+    public static final int ENUMERATED = 0x0a;
     public static final int UTC_TIME = 0x17;
     public static final int GENERALIZED_TIME = 0x18;
     public static final int SEQUENCE = 0x30;
@@ -30,6 +31,7 @@ public final class Der {
     public static final int MAX_DEPTH = 32;
 
     private static final int CONSTRUCTED = 0x20;
+    private static final int LONG_TAG = 0x1f;
     private static final int INDEFINITE = 0x80;
     private static final int MAX_OID_BYTES = 64;
 
@@ -62,8 +64,8 @@ public final class Der {
         }
         this.bytes = bytes;
         this.start = start;
-        int first = bytes[start + 1] & 0xff;
-        int position = start + 2;
+        int position = afterTag(bytes, start, limit);
+        int first = bytes[position++] & 0xff;
         if (first == INDEFINITE) {
             contentStart = position;
             while (limit - position < 2 || bytes[position] != 0 || bytes[position + 1] != 0) {
@@ -86,6 +88,18 @@ public final class Der {
         contentStart = position;
         contentEnd = position + (int) length;
         end = contentEnd;
+    }
+
+    /** The offset of the length, which is before {@code limit}. */
+    private static int afterTag(byte[] bytes, int start, int limit) {
+        int position = start + 1;
+        for (boolean more = (bytes[start] & LONG_TAG) == LONG_TAG; more; position++) {
+            if (position + 1 == limit) {
+                throw cutShort();
+            }
+            more = bytes[position] < 0;
+        }
+        return position;
     }
 
     /** The element that starts at {@code offset}, whatever follows it. */

@@ -43,6 +43,25 @@ public final class Base64Text {
         }
     }
 
+    /** Decodes the digits of a range, less the first {@code skipped}, and passes over everything else. */
+    public static byte[] decodeDigits(byte[] text, int from, int to, int skipped) {
+        byte[] out = new byte[(int) ((to - from) * 3L / 4)];
+        int length = 0;
+        int bits = 0;
+        int bitCount = -6 * skipped;
+        for (int i = from; i < to; i++) {
+            if (isDigit(text[i])) {
+                bits = (bits << 6) | VALUES[text[i] & 0xff];
+                bitCount += 6;
+                if (bitCount >= 8) {
+                    bitCount -= 8;
+                    out[length++] = (byte) (bits >> bitCount);
+                }
+            }
+        }
+        return Bytes.shrink(out, length);
+    }
+
     private static int decode(byte[] text, int from, int to, byte[] out) throws InvalidException {
         int length = 0;
         int bits = 0;

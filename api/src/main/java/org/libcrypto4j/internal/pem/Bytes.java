@@ -47,6 +47,16 @@ public final class Bytes {
         return b == ' ' || (b >= '\t' && b <= '\r');
     }
 
+    /** Whether all is printable ASCII or white space. */
+    public static boolean isPlainText(byte[] bytes) {
+        for (byte b : bytes) {
+            if (b < ' ' && !isSpace(b)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     /** The first offset in the range that is not white space, or {@code to}. */
     public static int skipSpace(byte[] text, int from, int to) {
         int position = from;

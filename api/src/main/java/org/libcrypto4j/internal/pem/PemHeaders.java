@@ -39,8 +39,7 @@ public record PemHeaders(List<Map.Entry<String, String>> headers, int end) {
                 value.append(' ').append(string(text, end + 1, next));
                 end = next;
             }
-            headers.add(Map.entry(
-                    string(text, start, colon), value.toString().strip()));
+            headers.add(Map.entry(string(text, start, colon), value.toString().strip()));
         }
     }
 

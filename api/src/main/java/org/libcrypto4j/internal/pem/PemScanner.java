@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the PEM blocks in text that {@link TextCleanup} has been over, in time linear in its length. Text outside
- * the blocks is skipped, but anything that looks like a part of a block must belong to a whole one.
+ * the blocks is set apart as prose, but anything that looks like a part of a block must belong to a whole one.
  */
 public final class PemScanner {
     private static final String BEGIN = "BEGIN";
@@ -23,10 +23,17 @@ public final class PemScanner {
     /** A line of base64 that opens with a SEQUENCE, and is at least this long, is the start of an object. */
     private static final int DATA_LINE = 56;
 
+    /** Text outside the blocks that is not commented out: a range of offsets, and the line on which it begins. */
+    public record Prose(int from, int to, int line) {}
+
+    /** What a text holds, in order. */
+    public record Scan(List<Block> blocks, List<Prose> prose) {}
+
     private record Marker(String label, int end) {}
 
     private final byte[] text;
     private final List<Block> blocks = new ArrayList<>(2);
+    private final List<Prose> prose = new ArrayList<>(0);
     private int position;
     private int line = 1;
 
@@ -37,15 +44,23 @@ public final class PemScanner {
     private int sentenceEnd;
     private int strayDataLine;
 
+    /** Where the prose that is being passed began, or -1. */
+    private int proseStart = -1;
+
+    private int proseLine;
+
+    /** How much prose there was at a commented BEGIN line whose END line is still to come, or -1. */
+    private int proseBeforeComment = -1;
+
     private PemScanner(byte[] text) {
         this.text = text;
     }
 
-    public static List<Block> scan(byte[] text) throws DamagedTextException {
+    public static Scan scan(byte[] text) throws DamagedTextException {
         PemScanner scanner = new PemScanner(text);
         try {
             scanner.run();
-            return scanner.blocks;
+            return new Scan(scanner.blocks, scanner.prose);
         } catch (DamagedTextException e) {
             scanner.blocks.forEach(Block::wipe);
             throw e;
@@ -62,6 +77,7 @@ public final class PemScanner {
                 advance();
             }
         }
+        endProse(position);
         refuseCutBeginLine();
         // With no block at all, the text may be bare base64.
         if (strayDataLine != 0 && !blocks.isEmpty()) {
@@ -82,12 +98,41 @@ public final class PemScanner {
             lineIsComment = false;
             lineHasWords = false;
         } else if (!Bytes.isSpace(b)) {
-            lineIsComment |= lineIsBlank && (b == '#' || b == ';' || Bytes.startsWith(text, position - 1, "//"));
+            lineIsComment |= lineIsBlank && opensComment(position - 1);
+            if (lineIsComment) {
+                endProse(position - 1);
+            } else if (proseStart < 0) {
+                proseStart = position - 1;
+                proseLine = line;
+            }
             if (lineIsBlank && strayDataLine == 0 && opensObject(position - 1)) {
                 strayDataLine = line;
             }
             lineIsBlank = false;
             lineHasWords |= Character.isLetter(b);
+        }
+    }
+
+    /** Two slashes are also base64. */
+    private boolean opensComment(int start) {
+        return text[start] == '#'
+                || text[start] == ';'
+                || (Bytes.startsWith(text, start, "//") && (proseBeforeComment >= 0 || !hasDigits(start, DATA_RUN)));
+    }
+
+    private void endProse(int end) {
+        if (proseStart >= 0 && proseStart < end) {
+            prose.add(new Prose(proseStart, end, proseLine));
+        }
+        proseStart = -1;
+    }
+
+    /** The body between a commented BEGIN line and its END line is switched off with them. */
+    private void endCommentedBlock() {
+        if (proseBeforeComment >= 0) {
+            prose.subList(proseBeforeComment, prose.size()).clear();
+            proseStart = -1;
+            proseBeforeComment = -1;
         }
     }
 
@@ -112,6 +157,7 @@ public final class PemScanner {
         Marker begin = marker(position + BEGIN.length());
         if (lineIsComment) {
             commentedBeginLine = line;
+            proseBeforeComment = prose.size();
             advance();
         } else if (isInSentence() && !dataFollows(begin == null ? position : begin.end)) {
             sentenceEnd = position + SENTENCE;
@@ -124,10 +170,14 @@ public final class PemScanner {
     }
 
     private void strayEnd() throws DamagedTextException {
-        if (lineIsComment || (lineHasWords && position < sentenceEnd)) {
+        if (lineIsComment) {
+            endCommentedBlock();
+            advance();
+        } else if (lineHasWords && position < sentenceEnd) {
             advance();
         } else if (commentedBeginLine == line) {
             // One comment holds whole blocks, with their line ends escaped.
+            endCommentedBlock();
             while (position < text.length && text[position] != '\n') {
                 position++;
             }
@@ -151,14 +201,16 @@ public final class PemScanner {
     }
 
     private void block(Marker begin) throws DamagedTextException {
+        endProse(dashesBefore(position));
+        proseBeforeComment = -1;
         int endWord = nextMarker(begin.end);
         if (!Bytes.startsWith(text, endWord, END)) {
             throw damaged(Labels.describe(begin.label) + " has no END line");
         }
         Marker end = marker(endWord + END.length());
         if (end == null || !Labels.squeeze(end.label).equals(Labels.squeeze(begin.label))) {
-            throw damaged(Labels.describe(begin.label) + " has an END line that does not match, on line "
-                    + lineOf(endWord));
+            throw damaged(
+                    Labels.describe(begin.label) + " has an END line that does not match, on line " + lineOf(endWord));
         }
         int bodyEnd = Math.max(begin.end, dashesBefore(endWord));
         PemHeaders headers = PemHeaders.parse(text, begin.end, bodyEnd);
@@ -212,12 +264,12 @@ public final class PemScanner {
         return Labels.isValid(label) ? new Marker(label.toString(), end) : null;
     }
 
-    /** A download that stopped a few bytes into a block must not pass for a shorter bundle. */
+    /** A download that stopped in a BEGIN line must not pass for a shorter bundle. Dashes alone end much prose. */
     private void refuseCutBeginLine() throws DamagedTextException {
         if (lineIsBlank) {
             return;
         }
-        for (int length = 1; length < FULL_BEGIN.length(); length++) {
+        for (int length = FULL_BEGIN.indexOf(BEGIN) + 1; length < FULL_BEGIN.length(); length++) {
             if (Bytes.startsWith(text, text.length - length - 1, "\n" + FULL_BEGIN.substring(0, length))) {
                 throw damaged("the text ends inside a BEGIN line");
             }

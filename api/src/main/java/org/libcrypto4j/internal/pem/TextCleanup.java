@@ -1,5 +1,6 @@
 package org.libcrypto4j.internal.pem;
 
+import java.util.Arrays;
 import java.util.Map;
 
 /**
@@ -21,9 +22,11 @@ public final class TextCleanup {
     private final boolean isSource;
     private final boolean isUrl;
     private final boolean isHtml;
-    private final boolean isForm;
     private int position;
     private int length;
+
+    /** Where the block ends that is a web form's value, in which a plus sign is a space. Elsewhere it is base64. */
+    private int formEnd;
 
     private TextCleanup(byte[] text) {
         in = text;
@@ -31,7 +34,6 @@ public final class TextCleanup {
         isSource = Bytes.containsAny(text, "-\\", "-\"", "-'", "\\/", "\\u00", "=\\n");
         isUrl = Bytes.containsAny(text, "BEGIN%20", "-%0");
         isHtml = Bytes.containsAny(text, "-&#", "-<br", "-<BR", "&#43;", "&#x2B;");
-        isForm = Bytes.containsAny(text, "-BEGIN+");
     }
 
     /** Gives {@code text} itself if it is clean, and otherwise a new array. */
@@ -46,6 +48,16 @@ public final class TextCleanup {
         } finally {
             Bytes.wipeCopy(narrow, text);
             Bytes.wipeCopy(plain, text);
+        }
+    }
+
+    /** A copy of a range without the NULs and byte-order marks of wide text that {@link #clean} took for narrow. */
+    public static byte[] narrowed(byte[] text, int from, int to) {
+        byte[] range = Arrays.copyOfRange(text, from, to);
+        try {
+            return WideText.dropPadding(range);
+        } finally {
+            Arrays.fill(range, (byte) 0);
         }
     }
 
@@ -65,7 +77,7 @@ public final class TextCleanup {
                 case '\r' -> carriageReturns();
                 case '\\' -> isSource && backslashEscape();
                 case '"', '\'' -> isSource && joinedLiterals(String.valueOf((char) b));
-                case '+' -> isUrl && isForm && emit(" ", position + 1);
+                case '+' -> isUrl && isInForm() && emit(" ", position + 1);
                 case '%' -> isUrl && code(position + 1, position + 3, 16, position + 3);
                 case '&' -> isHtml && (replace(HTML) || numericEntity());
                 case '<' -> isHtml && replace(HTML);
@@ -76,6 +88,15 @@ public final class TextCleanup {
             }
         }
         return Bytes.shrink(out, length);
+    }
+
+    private boolean isInForm() {
+        if (position >= formEnd && Bytes.startsWith(in, position - "-BEGIN".length(), "-BEGIN")) {
+            int end = Bytes.indexOf(in, position, in.length, "-END+");
+            int closing = end < 0 ? -1 : Bytes.indexOf(in, end, in.length, "--");
+            formEnd = closing < 0 ? in.length : closing;
+        }
+        return position < formEnd;
     }
 
     /** CR, CR LF, and the CR CR LF of a file that was converted twice. */

@@ -21,6 +21,12 @@ final class WideText {
     /** What two dashes look like in UTF-16 if they were saved in the other byte order, or as ASCII. */
     private static final String MISREAD_DASHES = "\u2d00\u2d2d";
 
+    /** No language has this many characters in a row whose bytes are all ASCII text. */
+    private static final int MISREAD_RUN = 10;
+
+    /** The high byte of Japanese syllables, which is the digit 0, and so is no evidence either way. */
+    private static final int KANA = 0x30;
+
     private WideText() {}
 
     /** Gives {@code text} itself if it is not wide, and otherwise a new array that is no longer. */
@@ -62,14 +68,31 @@ final class WideText {
 
     private static boolean isPlausible(CharBuffer text) {
         return text.chars().noneMatch(c -> MISREAD_DASHES.indexOf(c) >= 0)
+                && !hasMisreadAscii(text)
                 && text.chars().filter(c -> c > 0 && c <= Byte.MAX_VALUE).count() > text.length() / 2;
+    }
+
+    private static boolean hasMisreadAscii(CharBuffer text) {
+        int run = 0;
+        for (int i = 0; i < text.length() && run < MISREAD_RUN; i++) {
+            int high = text.charAt(i) >> Byte.SIZE;
+            int low = text.charAt(i) & 0xff;
+            if (high != KANA) {
+                run = isText(high) && (low == 0 || isText(low)) ? run + 1 : 0;
+            }
+        }
+        return run == MISREAD_RUN;
+    }
+
+    private static boolean isText(int b) {
+        return Bytes.isSpace(b) || (b > ' ' && b <= '~');
     }
 
     /**
      * PEM is ASCII, which wide encodings only pad with NULs. Dropping those reads files that were joined from several
      * encodings, as PowerShell's {@code >>} makes them.
      */
-    private static byte[] dropPadding(byte[] text) {
+    static byte[] dropPadding(byte[] text) {
         byte[] narrow = new byte[text.length];
         int length = 0;
         for (byte b : text) {
