@@ -6,7 +6,13 @@ import java.util.Locale;
 enum Distribution {
     BULLSEYE,
     BOOKWORM("ca-certificates"),
-    TRIXIE("ca-certificates", "openssl-provider-legacy", "openssl-provider-fips"),
+    TRIXIE(
+            "ca-certificates",
+            "openssl-provider-legacy",
+            "openssl-provider-fips",
+            "softhsm2",
+            "opensc",
+            "pkcs11-provider"),
     WITHOUT_OPENSSL;
 
     @SuppressWarnings("ImmutableEnumChecker") // Never handed out.

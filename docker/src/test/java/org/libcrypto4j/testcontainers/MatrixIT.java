@@ -30,7 +30,10 @@ class MatrixIT {
             "TlsBioTest.mlKemGroupsWork",
             "ProvidersTest.theLegacyProvider",
             "ProvidersTest.aFipsContextServes",
-            "ProvidersTest.aFipsContextRefusesMd5");
+            "ProvidersTest.aFipsContextRefusesMd5",
+            "TokenTest.",
+            "TokenTlsTest.",
+            "TokenCmpTest.");
 
     private static final String FAST_OPEN_TEST = "NetworkBioTest.fastOpenWorksOnBothSides";
 
