@@ -19,6 +19,8 @@ import picocli.CommandLine.ScopeType;
             Der2Pem.class,
             Pem2Der.class,
             Inspect.class,
+            Verify.class,
+            Cms.class,
             TlsClient.class,
             Cmp.class,
             JavaFilter.class,
@@ -39,7 +41,8 @@ public final class Main implements Callable<Integer> {
             System.exit(new CommandLine(new Main())
                     .setExpandAtFiles(false)
                     .setPosixClusteredShortOptionsAllowed(false)
-                    .setParameterExceptionHandler((e, _) -> report(e, CommandLine.ExitCode.USAGE))
+                    .setParameterExceptionHandler((e, _) ->
+                            report(e, e.getCommandLine().getCommandSpec().exitCodeOnInvalidInput()))
                     .setExecutionExceptionHandler((e, _, _) -> report(e, CommandLine.ExitCode.SOFTWARE))
                     .execute(arguments));
         } catch (LinkageError noOpenSsl) {
@@ -53,7 +56,7 @@ public final class Main implements Callable<Integer> {
         return 0;
     }
 
-    private static int report(Throwable failure, int exitCode) {
+    static int report(Throwable failure, int exitCode) {
         System.err.println("error: " + describe(failure).replaceAll("\\p{Cntrl}+", " "));
         return exitCode;
     }

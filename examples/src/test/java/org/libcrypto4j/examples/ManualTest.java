@@ -27,7 +27,18 @@ class ManualTest {
     private static final Pattern BLOCK = Pattern.compile("(?ms)^```java( no-run)?$(.*?)^```$");
     private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#]+)");
     private static final String IMPORTS = Stream.concat(
-                    Stream.of("", ".bio", ".ui", ".enc", ".pki", ".tls", ".cmp", ".testcontainers", ".bindings")
+                    Stream.of(
+                                    "",
+                                    ".bio",
+                                    ".ui",
+                                    ".enc",
+                                    ".pki",
+                                    ".x509",
+                                    ".cms",
+                                    ".tls",
+                                    ".cmp",
+                                    ".testcontainers",
+                                    ".bindings")
                             .map("org.libcrypto4j"::concat),
                     Stream.of(
                                     "io",

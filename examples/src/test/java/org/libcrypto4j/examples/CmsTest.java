@@ -1,0 +1,88 @@
+package org.libcrypto4j.examples;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.libcrypto4j.testing.Samples.utf8;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.libcrypto4j.testing.Command;
+
+class CmsTest {
+    private static final byte[] TEXT = utf8("one\ntwo\r\nthree\n");
+    private static final byte[] CANONICAL = utf8("one\r\ntwo\r\nthree\r\n");
+    private static final String SIGNERS = "-signer alice.pem -signer bob.crt -inkey bob.key -passin pass:secret ";
+
+    private static Workshop workshop;
+
+    @BeforeAll
+    static void makeFiles(@TempDir Path directory) throws IOException {
+        workshop = Workshop.in(directory);
+        Files.write(directory.resolve("text"), TEXT);
+    }
+
+    private static void assertEachReadsTheOther(String writing, String reading) {
+        byte[] expected = writing.contains("-binary") ? TEXT : CANONICAL;
+        workshop.example("cms -in text -out ours " + writing).succeed();
+        byte[] theirs = workshop.openssl("cms " + writing).input(TEXT).succeed().bytes();
+
+        assertThat(workshop.openssl("cms -in ours " + reading).succeed().bytes())
+                .isEqualTo(expected);
+        assertThat(workshop.example("cms " + reading).input(theirs).succeed().bytes())
+                .isEqualTo(expected);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "'', ''",
+        "-binary -outform DER, -binary -inform DER -content text",
+        "-binary -nodetach -stream -outform PEM, -binary -inform PEM"
+    })
+    void signaturesPassBothWays(String signing, String verifying) {
+        assertEachReadsTheOther("-sign " + SIGNERS + signing, "-verify -CAfile root.pem " + verifying);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "-aes256 alice.pem bob.crt, -recip bob.crt -inkey bob.key -passin pass:secret",
+        "-aes-128-gcm -binary -stream -outform DER -recip alice.pem, -inform DER -inkey alice.pem"
+    })
+    void encryptedMessagesPassBothWays(String encrypting, String decrypting) {
+        assertEachReadsTheOther("-encrypt " + encrypting, "-decrypt " + decrypting);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "4, -verify -CAfile root.pem -binary -in signature -content root.pem",
+        "4, -verify -CAfile issuer.pem -binary -in signature -content text",
+        "4, -decrypt -recip alice.pem -in damaged",
+        "1, -sign -signer alice.pem -stream -nodetach -in hashed",
+        "1, -sign -signer bob.crt -in text",
+        "1, -encrypt -unknown -in text alice.pem",
+        "1, -sign -verify -in text"
+    })
+    void aFailureLeavesNoOutput(int status, String arguments) throws IOException {
+        workshop.openssl("cms -sign -binary -signer alice.pem -in text -outform DER -out signature")
+                .succeed();
+        byte[] damaged = workshop.openssl("cms -encrypt -aes-128-gcm -in text -outform DER alice.pem")
+                .succeed()
+                .bytes();
+        damaged[damaged.length - 1] ^= 1;
+        Files.write(workshop.directory().resolve("damaged"), damaged);
+        Path empty = Files.createTempDirectory(workshop.directory(), "out");
+
+        Command.Result toFile = workshop.example("cms -out " + empty.getFileName() + "/result " + arguments)
+                .run();
+
+        assertThat(toFile.exitCode()).isEqualTo(status);
+        assertThat(toFile.errors()).startsWith("error: ").doesNotContain("\tat ");
+        assertThat(empty).isEmptyDirectory();
+        if (status == 4) {
+            assertThat(workshop.example("cms " + arguments).run().bytes()).isEmpty();
+        }
+    }
+}
