@@ -1,12 +1,10 @@
 package org.libcrypto4j.tls;
 
 import java.io.IOException;
-import java.math.BigInteger;
+import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.security.KeyPair;
-import java.security.KeyPairGenerator;
 import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
@@ -14,26 +12,16 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
-import java.util.Date;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
-import javax.security.auth.x500.X500Principal;
-import org.bouncycastle.asn1.x509.BasicConstraints;
-import org.bouncycastle.asn1.x509.Extension;
-import org.bouncycastle.asn1.x509.GeneralName;
-import org.bouncycastle.asn1.x509.GeneralNames;
-import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
-import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
-import org.bouncycastle.operator.OperatorCreationException;
-import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+import org.libcrypto4j.pki.Certificate;
+import org.libcrypto4j.pki.Key;
+import org.libcrypto4j.x509.CertificateBuilder;
 
 /** A generated key with its chain, the root last. It can issue more. */
 public record Authority(PrivateKey key, List<X509Certificate> chain) {
-    private static final AtomicLong SERIAL = new AtomicLong();
-
     public static final Authority ROOT = root("Test Root");
     public static final Authority INTERMEDIATE = issue(ROOT, "Test Intermediate", true, 1);
     public static final Authority LOCALHOST = INTERMEDIATE.leaf("localhost");
@@ -104,31 +92,30 @@ public record Authority(PrivateKey key, List<X509Certificate> chain) {
     }
 
     private static Authority issue(Authority issuer, String name, boolean isCa, int daysLeft) {
-        try {
-            KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
-            generator.initialize(256);
-            KeyPair pair = generator.generateKeyPair();
-            X500Principal subject = new X500Principal("CN=" + name);
-            JcaX509v3CertificateBuilder builder = new JcaX509v3CertificateBuilder(
-                    issuer == null ? subject : issuer.chain.getFirst().getSubjectX500Principal(),
-                    BigInteger.valueOf(SERIAL.incrementAndGet()),
-                    Date.from(Instant.now().minus(Duration.ofDays(2))),
-                    Date.from(Instant.now().plus(Duration.ofDays(daysLeft))),
-                    subject,
-                    pair.getPublic());
-            builder.addExtension(Extension.basicConstraints, true, new BasicConstraints(isCa));
-            if (!isCa) {
-                builder.addExtension(Extension.subjectAlternativeName, false, new GeneralNames(new GeneralName[] {
-                    new GeneralName(GeneralName.dNSName, name), new GeneralName(GeneralName.iPAddress, "127.0.0.1")
-                }));
+        try (Key key = Key.generate("EC")) {
+            Instant now = Instant.now();
+            CertificateBuilder builder = CertificateBuilder.of(key)
+                    .commonName(name)
+                    .validity(now.minus(Duration.ofDays(2)), now.plus(Duration.ofDays(daysLeft)));
+            if (isCa) {
+                builder.authority();
+            } else {
+                builder.dnsName(name).ipAddress(InetAddress.ofLiteral("127.0.0.1"));
             }
             List<X509Certificate> chain = new ArrayList<>(issuer == null ? List.of() : issuer.chain);
-            chain.addFirst(new JcaX509CertificateConverter()
-                    .getCertificate(builder.build(new JcaContentSignerBuilder("SHA256withECDSA")
-                            .build(issuer == null ? pair.getPrivate() : issuer.key))));
-            return new Authority(pair.getPrivate(), chain);
-        } catch (GeneralSecurityException | IOException | OperatorCreationException e) {
+            try (Certificate issued = issuer == null ? builder.selfSign() : issuer.sign(builder)) {
+                chain.addFirst(issued.toJdk());
+            }
+            return new Authority(key.toJdkPrivateKey(), chain);
+        } catch (GeneralSecurityException | IOException e) {
             throw new AssertionError(e);
+        }
+    }
+
+    private Certificate sign(CertificateBuilder builder) throws GeneralSecurityException, IOException {
+        try (Key own = Key.of(key);
+                Certificate certificate = Certificate.of(chain.getFirst())) {
+            return builder.issue(own, certificate);
         }
     }
 }
