@@ -155,10 +155,10 @@ public final class CmsEncryptor extends CmsWriter<CmsEncryptor> {
         MemorySegment added = call.check(CMS_add1_recipient_cert(message, certificate, CMS_KEY_PARAM()), action);
         MemorySegment operation = call.check(CMS_RecipientInfo_get0_pkey_ctx(added), action);
         String oaep = oaepDigest;
-        if (Signing.is(call, key, "EC")) {
+        if (Signing.is(key, "EC")) {
             // OpenSSL's default is SHA-1; RFC 8551 has every reader know this one.
             set(call, operation, "ecdh_kdf_md", "SHA256");
-        } else if (oaep != null && Signing.is(call, key, "RSA")) {
+        } else if (oaep != null && Signing.is(key, "RSA")) {
             set(call, operation, "rsa_padding_mode", "oaep");
             set(call, operation, "rsa_oaep_md", oaep);
         }

@@ -26,6 +26,7 @@ import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.x509.Shortage;
 import org.libcrypto4j.internal.x509.Signing;
 import org.libcrypto4j.internal.x509.Temporaries;
 import org.libcrypto4j.pki.Certificate;
@@ -167,6 +168,7 @@ public final class CmsSigner extends CmsWriter<CmsSigner> {
         for (Certificate certificate : carried) {
             call.check(CMS_add1_cert(message, call.use(certificate)), "add a certificate");
         }
+        Shortage.check(call, SIGN);
         return digests;
     }
 
@@ -178,7 +180,7 @@ public final class CmsSigner extends CmsWriter<CmsSigner> {
         MemorySegment algorithm = Algorithms.digest(call, context, name);
         MemorySegment key = call.use(identity.key);
         // Without the key's parameters, OpenSSL would label a PSS signature as PKCS#1 v1.5.
-        int flags = CMS_PARTIAL() | CMS_NOCERTS() | (Signing.is(call, key, "RSA-PSS") ? CMS_KEY_PARAM() : 0);
+        int flags = CMS_PARTIAL() | CMS_NOCERTS() | (Signing.is(key, "RSA-PSS") ? CMS_KEY_PARAM() : 0);
         call.check(
                 CMS_add1_signer(message, call.use(identity.chain.getFirst()), key, algorithm, flags),
                 "sign with the " + identity.key.algorithm() + " key and " + name);

@@ -16,7 +16,7 @@ import java.lang.foreign.MemorySegment;
 import java.util.Optional;
 import org.libcrypto4j.bindings.cms_h;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.x509.Shortage;
 
 /** A {@code CMS_ContentInfo}, for the length of one operation on one thread. */
 final class Message implements AutoCloseable {
@@ -57,8 +57,10 @@ final class Message implements AutoCloseable {
     /** Signs or seals what has passed through the filters, by {@code CMS_dataFinal}, and encodes the message. */
     byte[] complete(Pipeline filters, String action) throws IOException {
         filters.finish(action);
-        Call.run(call -> call.check(CMS_dataFinal(pointer, filters.head()), action));
-        return Asn1.encode(pointer, cms_h::i2d_CMS_ContentInfo);
+        return Call.get(call -> {
+            call.check(CMS_dataFinal(pointer, filters.head()), action);
+            return Shortage.encode(call, pointer, cms_h::i2d_CMS_ContentInfo);
+        });
     }
 
     @Override

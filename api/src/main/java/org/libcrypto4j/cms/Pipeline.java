@@ -21,8 +21,8 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.x509.Shortage;
 
 /**
  * OpenSSL's digest or cipher filters for one message. Each write is one visit to C, and what the filters put out
@@ -100,10 +100,9 @@ final class Pipeline extends OutputStream {
             int count = Math.min(CHUNK, length - done);
             MemorySegment.copy(bytes, offset + done, staging, JAVA_BYTE, 0, count);
             Call.run(call -> {
+                call.check(BIO_write(head, staging, count) == count ? 1 : 0, "process the content");
                 // The cipher filter can report a full count after the BIO beneath it has failed.
-                if (BIO_write(head, staging, count) != count || !ErrorQueue.isEmpty()) {
-                    throw call.failure("process the content");
-                }
+                Shortage.check(call, "process the content");
             });
             drain();
         }
@@ -111,7 +110,10 @@ final class Pipeline extends OutputStream {
 
     /** Ends the content, by {@code BIO_flush}: a cipher adds its padding or checks its tag, and a stream its trailer. */
     void finish(String action) throws IOException {
-        Call.run(call -> call.check(BIO_ctrl(head, BIO_CTRL_FLUSH(), 0, NULL), action));
+        Call.run(call -> {
+            call.check(BIO_ctrl(head, BIO_CTRL_FLUSH(), 0, NULL), action);
+            Shortage.check(call, action);
+        });
         drain();
     }
 

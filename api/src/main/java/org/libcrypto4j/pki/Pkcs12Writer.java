@@ -28,7 +28,7 @@ import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.bindings.x509_h;
 import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.x509.Shortage;
 import org.libcrypto4j.internal.x509.Temporaries;
 
 /** Lays out one PKCS#12 file as {@code PKCS12_create} does, which itself takes only one key and one name. */
@@ -79,7 +79,7 @@ final class Pkcs12Writer {
         call.own(call.check(file, "create a PKCS#12 file"), pki_h::PKCS12_free);
         MemorySegment digest = Algorithms.digest(call, context, macDigest);
         call.check(PKCS12_set_mac(file, passphrase, -1, NULL, 0, iterations, digest), "add the MAC");
-        return Asn1.encode(file, x509_h::i2d_PKCS12);
+        return Shortage.encode(call, file, x509_h::i2d_PKCS12);
     }
 
     private void add(Pkcs12Encoder.Entry entry) throws OpenSslException {

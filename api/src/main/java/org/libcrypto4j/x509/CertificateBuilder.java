@@ -28,9 +28,9 @@ import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.bindings.x509_h;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.asn1.Asn1;
 import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.internal.x509.Names;
+import org.libcrypto4j.internal.x509.Shortage;
 import org.libcrypto4j.internal.x509.Signing;
 import org.libcrypto4j.internal.x509.Temporaries;
 import org.libcrypto4j.pki.Certificate;
@@ -267,7 +267,7 @@ public final class CertificateBuilder extends SubjectBuilder<CertificateBuilder>
         Extensions all = new Extensions(call, context, issuer, draft, NULL, NULL);
         describe(all, name, copiesNames ? applicant.alternativeNames(call) : List.of());
         addOwnExtensions(all);
-        all.addDefault("keyUsage", true, KeyUsage.encode(usualUsages(call, key)));
+        all.addDefault("keyUsage", true, KeyUsage.encode(usualUsages(key)));
         all.addSubjectKeyIdentifier(draft);
         if (!selfSigned) {
             all.addAuthorityKeyIdentifier(issuer);
@@ -276,7 +276,7 @@ public final class CertificateBuilder extends SubjectBuilder<CertificateBuilder>
             call.check(X509_add_ext(draft, extension, -1), "add an extension");
         }
         signWith(call, signer, draft, x509_h::X509_sign_ctx);
-        return Asn1.encode(draft, pki_h::i2d_X509);
+        return Shortage.encode(call, draft, pki_h::i2d_X509);
     }
 
     private void setSerialAndValidity(Call call, MemorySegment draft) throws OpenSslException {
@@ -309,23 +309,23 @@ public final class CertificateBuilder extends SubjectBuilder<CertificateBuilder>
         all.addList("authorityInfoAccess", false, issuerServices);
     }
 
-    private List<KeyUsage> usualUsages(Call call, MemorySegment key) {
+    private List<KeyUsage> usualUsages(MemorySegment key) {
         if (authorityConstraints != null) {
             return List.of(KeyUsage.DIGITAL_SIGNATURE, KeyUsage.CERTIFICATE_SIGNING, KeyUsage.CRL_SIGNING);
         }
-        if (Signing.is(call, key, "X25519", "X448", "DH", "DHX")) {
+        if (Signing.is(key, "X25519", "X448", "DH", "DHX", "X9.42 DH")) {
             return List.of(KeyUsage.KEY_AGREEMENT);
         }
-        if (Signing.is(call, key, "ML-KEM-512", "ML-KEM-768", "ML-KEM-1024")) {
+        if (Signing.is(key, "ML-KEM-512", "ML-KEM-768", "ML-KEM-1024")) {
             return List.of(KeyUsage.KEY_ENCIPHERMENT);
         }
         boolean isForMail = extendedUsages.contains("emailProtection");
         // OpenSSL refuses a key that signs code or time stamps if it may also encrypt.
         boolean mayEncrypt = isForMail || extendedUsages.isEmpty() || extendedUsages.contains("serverAuth");
-        if (mayEncrypt && Signing.is(call, key, "RSA")) {
+        if (mayEncrypt && Signing.is(key, "RSA")) {
             return List.of(KeyUsage.DIGITAL_SIGNATURE, KeyUsage.KEY_ENCIPHERMENT);
         }
-        return isForMail && Signing.is(call, key, "EC")
+        return isForMail && Signing.is(key, "EC")
                 ? List.of(KeyUsage.DIGITAL_SIGNATURE, KeyUsage.KEY_AGREEMENT)
                 : List.of(KeyUsage.DIGITAL_SIGNATURE);
     }

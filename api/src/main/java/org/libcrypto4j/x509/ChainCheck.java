@@ -32,6 +32,7 @@ import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
 import org.libcrypto4j.internal.x509.OcspResponse;
+import org.libcrypto4j.internal.x509.Shortage;
 import org.libcrypto4j.internal.x509.Trust;
 import org.libcrypto4j.pki.Certificate;
 
@@ -63,6 +64,7 @@ final class ChainCheck extends Trust {
         int result = X509_verify_cert(attempt);
         // This also throws what the callback threw, where OpenSSL went on regardless.
         List<OpenSslError> errors = call.drainErrors();
+        Shortage.check(errors, "verify the certificate");
         if (result < 0) {
             throw ErrorQueue.failure("verify the certificate", errors);
         }

@@ -31,6 +31,7 @@ import org.libcrypto4j.bindings.x509_h;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.asn1.Asn1;
 import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.x509.Shortage;
 import org.libcrypto4j.internal.x509.Signing;
 import org.libcrypto4j.internal.x509.Temporaries;
 import org.libcrypto4j.pki.Certificate;
@@ -191,7 +192,7 @@ public final class CrlBuilder extends SigningBuilder<CrlBuilder> {
             call.check(X509_CRL_add_ext(draft, extension, -1), "add an extension");
         }
         signWith(call, signer, draft, x509_h::X509_CRL_sign_ctx);
-        return Asn1.encode(draft, pki_h::i2d_X509_CRL);
+        return Shortage.encode(call, draft, pki_h::i2d_X509_CRL);
     }
 
     // A call of its own, so that a long list does not keep the temporaries of every entry.

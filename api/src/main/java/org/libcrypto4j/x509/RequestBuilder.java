@@ -13,7 +13,7 @@ import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.bindings.x509_h;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.asn1.Asn1;
+import org.libcrypto4j.internal.x509.Shortage;
 import org.libcrypto4j.internal.x509.Signing;
 import org.libcrypto4j.internal.x509.Temporaries;
 import org.libcrypto4j.pki.CertificateRequest;
@@ -66,7 +66,7 @@ public final class RequestBuilder extends SubjectBuilder<RequestBuilder> {
                 call.check(X509_REQ_add_extensions(draft, Temporaries.stack(call, parsed)), "add the extensions");
             }
             signWith(call, key, draft, x509_h::X509_REQ_sign_ctx);
-            return Asn1.encode(draft, pki_h::i2d_X509_REQ);
+            return Shortage.encode(call, draft, pki_h::i2d_X509_REQ);
         });
         return CertificateRequest.fromDer(der, context);
     }

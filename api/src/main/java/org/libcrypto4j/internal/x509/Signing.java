@@ -1,11 +1,16 @@
 package org.libcrypto4j.internal.x509;
 
+import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_eq;
+import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_get0_type_name;
+import static org.libcrypto4j.bindings.pki_h.X509_get0_pubkey;
 import static org.libcrypto4j.bindings.x509_h.EVP_PKEY_get_default_digest_name;
-import static org.libcrypto4j.bindings.x509_h.EVP_PKEY_is_a;
 
+import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
-import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Key;
@@ -24,16 +29,28 @@ public final class Signing {
 
     public static void requirePair(Key key, Certificate certificate) {
         requirePrivate(key);
-        if (!certificate.matches(key)) {
+        if (!Call.get(call -> matches(call, key, certificate))) {
             throw new IllegalArgumentException("The key is not the private key of " + certificate.subject());
         }
+    }
+
+    // Certificate.matches would take a lack of memory for another key.
+    private static boolean matches(Call call, Key key, Certificate certificate) {
+        MemorySegment certified = X509_get0_pubkey(call.use(certificate));
+        boolean matches = certified.address() != 0 && EVP_PKEY_eq(certified, call.use(key)) == 1;
+        try {
+            Shortage.check(call, "compare the key with its certificate");
+        } catch (OpenSslException e) {
+            throw new UncheckedIOException(e);
+        }
+        return matches;
     }
 
     /** The digest that suits a key; none for one that signs whole messages, such as Ed25519. */
     public static Optional<String> digestFor(Call call, Key key) {
         MemorySegment pointer = call.use(key);
         // OpenSSL takes SHA-256 for every curve, which root programmes and some clients refuse on the larger ones.
-        if (is(call, pointer, "EC") && key.bits() >= 384) {
+        if (is(pointer, "EC") && key.bits() >= 384) {
             return Optional.of(key.bits() >= 512 ? "SHA512" : "SHA384");
         }
         MemorySegment name = call.allocate(MAX_DIGEST_NAME);
@@ -41,8 +58,8 @@ public final class Signing {
         return Optional.of(name.getString(0)).filter(digest -> hasOne && !digest.equals("UNDEF"));
     }
 
-    /** Whether an {@code EVP_PKEY} is of one of the types. */
-    public static boolean is(Call call, MemorySegment key, String... types) {
-        return Arrays.stream(types).anyMatch(type -> EVP_PKEY_is_a(key, call.string(type)) == 1);
+    /** Whether an {@code EVP_PKEY} is of one of the types. {@code EVP_PKEY_is_a} says no when memory runs out. */
+    public static boolean is(MemorySegment key, String... types) {
+        return List.of(types).contains(CStrings.read(EVP_PKEY_get0_type_name(key)));
     }
 }
