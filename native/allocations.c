@@ -6,6 +6,7 @@
 #include <openssl/crypto.h>
 #include <pthread.h>
 #include <stdalign.h>
+#include <stdatomic.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,15 +28,25 @@ static struct block ring = {.older = &ring, .newer = &ring};
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static long live;
 
-static _Thread_local long until_failure;
-static _Thread_local char failed_site[200];
+/* For all threads, since CMP works on one of its own. */
+static atomic_long until_failure;
+static char failing_file[100];
+static char failed_site[200];
+
+/* The source file of each request since the log was started. */
+enum { LOG_SIZE = 1 << 16 };
+static const char *logged_files[LOG_SIZE];
+static atomic_long logged;
 
 static void *allocate(size_t size, const char *file, int line)
 {
     if (size == 0)
         return NULL;
-    if (until_failure > 0 && --until_failure == 0) {
-        snprintf(failed_site, sizeof failed_site, "%s:%d", file == NULL ? "" : file, line);
+    if (file == NULL)
+        file = "";
+    logged_files[logged++ % LOG_SIZE] = file;
+    if (until_failure > 0 && strstr(file, failing_file) != NULL && --until_failure == 0) {
+        snprintf(failed_site, sizeof failed_site, "%s:%d", file, line);
         return NULL;
     }
     struct block *block = malloc(sizeof *block + size);
@@ -97,12 +108,29 @@ long allocations_live(void)
     return count;
 }
 
-/* Fails this thread's nth request from now, or none if n is 0. */
-void allocations_fail(long n)
+/* Starts the log again, and answers how many entries it had. */
+long allocations_restart_log(void)
 {
-    until_failure = n;
+    long count = atomic_exchange(&logged, 0);
+    return count < LOG_SIZE ? count : LOG_SIZE;
+}
+
+const char *allocations_logged_file(long index)
+{
+    return logged_files[index];
+}
+
+/* Fails the nth request from now among those whose source file has the given text in its name; none if n is 0. */
+void allocations_fail(long n, const char *file)
+{
     if (n > 0)
-        failed_site[0] = '\0';
+        snprintf(failing_file, sizeof failing_file, "%s", file);
+    until_failure = n;
+}
+
+void allocations_forget_failure(void)
+{
+    failed_site[0] = '\0';
 }
 
 /* Where the request that was failed came from; empty if there were fewer than n. */

@@ -21,6 +21,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -33,6 +34,7 @@ import org.bouncycastle.jce.provider.BouncyCastleProvider;
 import org.bouncycastle.operator.jcajce.JcaDigestCalculatorProviderBuilder;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.JavaBio;
@@ -110,15 +112,22 @@ class StreamingTest {
 
     @Test
     @Tag("slow")
-    void moreThanTwoGibibytesPassInFlatMemory() {
+    @Timeout(value = 20, unit = TimeUnit.MINUTES)
+    void moreThanTwoGibibytesPassInFlatMemory() throws Exception {
         // With the heap resident from the start, any growth is native.
-        String report = Command.java(Huge.class, "-Xms64m", "-Xmx64m", "-XX:+AlwaysPreTouch", "-XX:+UseSerialGC")
-                .succeed()
-                .text()
-                .strip();
+        Process child = Command.java(Huge.class, "-Xms64m", "-Xmx64m", "-XX:+AlwaysPreTouch", "-XX:+UseSerialGC")
+                .builder()
+                .redirectErrorStream(true)
+                .start();
+        try {
+            assertThat(child.waitFor(15, TimeUnit.MINUTES)).isTrue();
+            String report = Samples.text(child.getInputStream().readAllBytes()).strip();
 
-        assertThat(report).startsWith("growth in KiB: ");
-        assertThat(Long.parseLong(report.replaceFirst(".* ", ""))).isLessThan(ALLOWED_GROWTH_KIB);
+            assertThat(report).startsWith("growth in KiB: ");
+            assertThat(Long.parseLong(report.replaceFirst(".* ", ""))).isLessThan(ALLOWED_GROWTH_KIB);
+        } finally {
+            child.destroyForcibly();
+        }
     }
 
     /** Bouncy Castle reads the streamed messages as they are written, so that none is ever stored. */

@@ -4,7 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -12,54 +19,180 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.libcrypto4j.internal.ErrorQueue;
 
 /**
- * Fails the first allocation of each scenario, then the second, and so on to the last. Each run must throw an I/O
- * exception, or give the right result where OpenSSL can do without the block, and must leave nothing behind.
+ * Fails one allocation of a scenario after another. Each run must throw an I/O exception, or give the right result where
+ * OpenSSL can do without the block, and must leave nothing behind.
  */
 @Tag("compiler")
 class AllocationFailureTest {
     @ParameterizedTest
     @EnumSource(names = {"BIO", "MORE_KINDS", "SOCKETS", "UI", "ENC"})
     void everyFailedAllocationIsAnException(Area area, @TempDir Path directory) {
-        List<String> lines = Child.run(Sweep.class, Allocations.compile(directory), area, directory);
-
-        assertThat(lines).filteredOn(line -> line.startsWith("fault")).isEmpty();
-        assertThat(lines).isNotEmpty().allMatch(line -> line.matches(".*: [1-9]\\d* allocations were failed"));
+        assertSound(EachAllocation.class, area, directory);
     }
 
-    static final class Sweep {
+    /** With keys, OpenSSL allocates thousands of times in one call, and itself leaks or crashes if some of those fail. */
+    @ParameterizedTest
+    @EnumSource(names = {"PKI", "X509", "CMS", "TLS", "CMP"})
+    void everyCallThatRunsOutOfMemoryIsAnException(Area area, @TempDir Path directory) {
+        assertSound(EachDowncall.class, area, directory);
+    }
+
+    private static void assertSound(Class<?> sweep, Area area, Path directory) {
+        List<String> lines = Child.run(sweep, Allocations.compile(directory), area, directory);
+
+        assertThat(lines).filteredOn(line -> line.startsWith("fault")).isEmpty();
+        assertThat(lines).allMatch(line -> line.matches(".*: \\d+ allocations were failed"));
+        // Some bad input is refused before it reaches OpenSSL.
+        assertThat(lines)
+                .filteredOn(line -> line.contains(": 0 "))
+                .hasSizeLessThan(area == Area.PKI ? lines.size() / 3 : 1);
+        assertThat(lines).isNotEmpty();
+    }
+
+    /** Runs a scenario by {@code armed}, which sets up the failure. False if that allocation never came. */
+    private static boolean attempt(Scenario scenario, Allocations allocations, String where, Scenario.Task armed)
+            throws Exception {
+        // A crash report names the thread.
+        Thread.currentThread().setName(scenario.name() + ", " + where);
+        Set<String> sites = new LinkedHashSet<>();
+        Set<String> faults = new LinkedHashSet<>();
+        Scenario.Task run = () -> {
+            // Brings back the thread's error queue, without which OpenSSL could give no reason.
+            ErrorQueue.clear();
+            Throwable thrown = catchThrowable(armed::run);
+            String site = allocations.stopFailing();
+            sites.add(site);
+            if (thrown != null && (site.isEmpty() || !Scenario.isFailureReport(thrown))) {
+                faults.add(thrown.toString().replaceAll("\\s+", " "));
+            }
+            if (!ErrorQueue.isEmpty()) {
+                faults.add("errors stay queued: " + ErrorQueue.drain());
+            }
+            // The library must still work, and a cache that the failure emptied is filled again.
+            scenario.task().run();
+        };
+        LeakDetector.leakOf(run, allocations).ifPresent(leak -> faults.add("leaked " + leak));
+        faults.forEach(fault ->
+                System.out.println("fault in " + scenario.name() + ", " + where + " at " + sites + ": " + fault));
+        return !sites.equals(Set.of(""));
+    }
+
+    /** Fails the first allocation, then the second, and so on to the last. */
+    static final class EachAllocation {
         static void main(String[] arguments) throws Exception {
             Allocations allocations = Allocations.install(arguments[0]);
             Warnings.capture();
             for (Scenario scenario : Area.valueOf(arguments[1]).scenarios(Path.of(arguments[2]))) {
-                sweep(scenario, allocations);
+                scenario.task().run();
+                int failed = 0;
+                while (fail(scenario, allocations, failed + 1)) {
+                    failed++;
+                }
+                System.out.println(scenario.name() + ": " + failed + " allocations were failed");
             }
         }
 
-        private static void sweep(Scenario scenario, Allocations allocations) throws Exception {
-            scenario.task().run();
-            for (int n = 1; ; n++) {
-                LeakDetector detector = new LeakDetector(allocations);
-                // Brings back the thread's error queue, without which OpenSSL could give no reason.
-                ErrorQueue.clear();
-                allocations.fail(n);
-                Throwable thrown = catchThrowable(scenario.task()::run);
-                String site = allocations.stopFailing();
-                if (site.isEmpty()) {
-                    assertThat(thrown).isNull();
-                    System.out.printf("%s: %d allocations were failed%n", scenario.name(), n - 1);
-                    return;
-                }
-                String fault = "fault in %s, allocation %d at %s: ".formatted(scenario.name(), n, site);
-                if (thrown != null && !Scenario.isFailureReport(thrown)) {
-                    System.out.println(fault + thrown.toString().replaceAll("\\s+", " "));
-                }
-                if (!ErrorQueue.isEmpty()) {
-                    System.out.println(fault + "errors stay queued: " + ErrorQueue.drain());
-                }
-                // The library must still work, and a cache that the failure emptied is filled again.
+        private static boolean fail(Scenario scenario, Allocations allocations, int n) throws Exception {
+            return attempt(scenario, allocations, "allocation " + n, () -> {
+                allocations.fail(n, "");
                 scenario.task().run();
-                detector.leak().ifPresent(leak -> System.out.println(fault + "leaked " + leak));
+            });
+        }
+    }
+
+    /** Fails the first allocation of each downcall; and each of the DER encoder's, some of which OpenSSL ignores. */
+    static final class EachDowncall {
+        private static final String ENCODER = "tasn_enc.c";
+
+        /** Further calls of a function in one scenario mostly come from the same line of ours. */
+        private static final int MAX_VISITS = 3;
+
+        /** Known faults: if one of these fails in a constructor, the new handle is left to the cleaner. */
+        private static final Set<String> LEFT_OUT = Set.of("i2d_X509", "i2d_X509_REQ", "i2d_X509_CRL");
+
+        /** Known faults of the key and CMP packages, which take a failure of these for an answer or for bad input. */
+        private static final Set<String> MISREAD = Set.of(
+                "EVP_PKEY_CTX_new_from_pkey",
+                "EVP_PKEY_eq",
+                "EVP_PKEY_private_check",
+                "EVP_PKEY_get_group_name",
+                "X509_NAME_print_ex",
+                "OBJ_txt2obj",
+                "OSSL_CMP_ITAV_dup",
+                "X509V3_EXT_nconf",
+                "d2i_GENERAL_NAME",
+                "d2i_POLICYINFO",
+                "d2i_X509_EXTENSIONS",
+                "d2i_X509_NAME");
+
+        /** A known fault: from 3.2, a connection that could not make its record layer crashes when it is unlinked. */
+        private static final String RECORD_LAYER = "tls_common.c";
+
+        /** The nth allocation from a source file, or from any if that is empty, in one call of a function. */
+        private record Point(String function, int visit, String file, int n) {}
+
+        static void main(String[] arguments) throws Exception {
+            Downcalls.intercept();
+            Allocations allocations = Allocations.install(arguments[0]);
+            Warnings.capture();
+            Area area = Area.valueOf(arguments[1]);
+            boolean signs = area == Area.X509 || area == Area.CMS;
+            for (Scenario scenario : area.scenarios(Path.of(arguments[2]))) {
+                scenario.task().run();
+                int failed = 0;
+                for (Point point : points(scenario, allocations, signs)) {
+                    if (signs || !MISREAD.contains(point.function)) {
+                        failed += fail(scenario, allocations, point) ? 1 : 0;
+                    }
+                }
+                System.out.println(scenario.name() + ": " + failed + " allocations were failed");
             }
+        }
+
+        private static List<Point> points(Scenario scenario, Allocations allocations, boolean withEncoder)
+                throws Exception {
+            List<String> functions = new ArrayList<>(List.of("nothing yet"));
+            List<List<String>> files = new ArrayList<>();
+            allocations.takeLog();
+            Downcalls.during(scenario.task(), function -> {
+                synchronized (functions) {
+                    files.add(allocations.takeLog());
+                    functions.add(function);
+                }
+            });
+            List<Point> points = new ArrayList<>();
+            Map<String, Integer> visits = new HashMap<>();
+            Map<String, Integer> chosen = new HashMap<>();
+            for (int i = 1; i < files.size(); i++) {
+                String function = functions.get(i);
+                int visit = visits.merge(function, 1, Integer::sum);
+                if (files.get(i).isEmpty()
+                        || files.get(i).stream().anyMatch(file -> file.endsWith(RECORD_LAYER))
+                        || LEFT_OUT.contains(function)
+                        || chosen.merge(function, 1, Integer::sum) > MAX_VISITS) {
+                    continue;
+                }
+                points.add(new Point(function, visit, "", 1));
+                long encodings = files.get(i).stream()
+                        .filter(file -> withEncoder && file.endsWith(ENCODER))
+                        .count();
+                IntStream.rangeClosed(1, (int) encodings)
+                        .forEach(n -> points.add(new Point(function, visit, ENCODER, n)));
+            }
+            return points;
+        }
+
+        private static boolean fail(Scenario scenario, Allocations allocations, Point point) throws Exception {
+            AtomicInteger visits = new AtomicInteger();
+            return attempt(
+                    scenario,
+                    allocations,
+                    point.toString(),
+                    () -> Downcalls.during(scenario.task(), function -> {
+                        boolean isDue = function.equals(point.function) && visits.incrementAndGet() == point.visit;
+                        // The failure is for that call alone, should it not allocate this time.
+                        allocations.fail(isDue ? point.n : 0, point.file);
+                    }));
         }
     }
 }

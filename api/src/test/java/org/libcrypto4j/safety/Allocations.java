@@ -17,17 +17,25 @@ import org.libcrypto4j.testing.CCompiler;
 
 /** The Java side of native/allocations.c. It must be installed before the library is first used. */
 final class Allocations {
+    private static Allocations installed;
+
     private final MethodHandle live;
     private final MethodHandle liveSite;
     private final MethodHandle fail;
     private final MethodHandle failedSite;
+    private final MethodHandle forgetFailure;
+    private final MethodHandle restartLog;
+    private final MethodHandle loggedFile;
     private final MethodHandle threadStop;
 
     private Allocations(SymbolLookup library) {
         live = link(library, "allocations_live", FunctionDescriptor.of(JAVA_LONG));
         liveSite = link(library, "allocations_live_site", FunctionDescriptor.of(ADDRESS, JAVA_LONG));
-        fail = link(library, "allocations_fail", FunctionDescriptor.ofVoid(JAVA_LONG));
+        fail = link(library, "allocations_fail", FunctionDescriptor.ofVoid(JAVA_LONG, ADDRESS));
         failedSite = link(library, "allocations_failed_site", FunctionDescriptor.of(ADDRESS));
+        forgetFailure = link(library, "allocations_forget_failure", FunctionDescriptor.ofVoid());
+        restartLog = link(library, "allocations_restart_log", FunctionDescriptor.of(JAVA_LONG));
+        loggedFile = link(library, "allocations_logged_file", FunctionDescriptor.of(ADDRESS, JAVA_LONG));
         threadStop = link(library, "OPENSSL_thread_stop", FunctionDescriptor.ofVoid());
     }
 
@@ -38,13 +46,14 @@ final class Allocations {
 
     static Allocations install(String compiled) {
         SymbolLookup library = SymbolLookup.libraryLookup(Path.of(compiled), Arena.global());
-        Object installed = call(link(library, "allocations_install", FunctionDescriptor.of(JAVA_LONG)));
+        Object accepted = call(link(library, "allocations_install", FunctionDescriptor.of(JAVA_LONG)));
         Allocations allocations = new Allocations(library);
-        if (installed.equals(0L)
+        if (accepted.equals(0L)
                 || !OpenSsl.isAtLeast(3, 0)
                 || call(allocations.live).equals(0L)) {
             throw new IllegalStateException("The allocator does not serve " + OpenSsl.location());
         }
+        installed = allocations;
         return allocations;
     }
 
@@ -58,15 +67,31 @@ final class Allocations {
         return LongStream.range(0, count).mapToObj(i -> text(call(liveSite, i))).toList();
     }
 
-    /** Fails this thread's nth allocation from now. */
-    void fail(long n) {
-        call(fail, n);
+    /** The source file of each allocation since this was last asked. */
+    List<String> takeLog() {
+        return LongStream.range(0, (long) call(restartLog))
+                .mapToObj(i -> text(call(loggedFile, i)))
+                .toList();
+    }
+
+    /** Whether the allocation that was to fail has done so. Always false without the allocator. */
+    static boolean hasFailed() {
+        return installed != null && !text(call(installed.failedSite)).isEmpty();
+    }
+
+    /** Fails the nth allocation from now in a source file, or in any if that is empty. With 0, none fails. */
+    void fail(long n, String file) {
+        try (Arena arena = Arena.ofConfined()) {
+            call(fail, n, arena.allocateFrom(file));
+        }
     }
 
     /** Stops failing, and tells where the failed allocation was; empty if it was never reached. */
     String stopFailing() {
-        call(fail, 0L);
-        return text(call(failedSite));
+        fail(0, "");
+        String site = text(call(failedSite));
+        call(forgetFailure);
+        return site;
     }
 
     private static String text(Object pointer) {

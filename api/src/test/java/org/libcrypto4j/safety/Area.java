@@ -13,6 +13,8 @@ enum Area {
     UI,
     ENC,
     PKI,
+    X509,
+    CMS,
     TLS,
     CMP;
 
@@ -25,6 +27,8 @@ enum Area {
             case UI -> UiScenarios.all();
             case ENC -> EncScenarios.all();
             case PKI -> PkiScenarios.all(directory);
+            case X509 -> X509Scenarios.all(directory);
+            case CMS -> CmsScenarios.all();
             case TLS -> TlsScenarios.all();
             case CMP -> CmpScenarios.all();
         };

@@ -6,13 +6,20 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
 import java.lang.reflect.Array;
+import java.lang.reflect.GenericArrayType;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
+import java.lang.reflect.TypeVariable;
 import java.lang.reflect.UndeclaredThrowableException;
+import java.lang.reflect.WildcardType;
+import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -26,9 +33,14 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.Stream;
 import org.libcrypto4j.Handle;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.JavaBio;
+import org.libcrypto4j.bio.MemoryBio;
+import org.libcrypto4j.cms.CmsWriter;
 import org.libcrypto4j.internal.ErrorQueue;
 
 /**
@@ -65,6 +77,9 @@ final class Misuse {
     final Random random;
     final Mischief mischief;
 
+    /** Whether one thread makes all the calls. */
+    final boolean isAlone;
+
     private final List<Object> pool = new CopyOnWriteArrayList<>();
     private final Queue<AutoCloseable> toClose = new ConcurrentLinkedQueue<>();
 
@@ -73,9 +88,10 @@ final class Misuse {
         private static final long serialVersionUID = 1;
     }
 
-    Misuse(long seed, boolean reenters) {
+    Misuse(long seed, boolean isAlone) {
+        this.isAlone = isAlone;
         random = new Random(seed);
-        mischief = new Mischief(this, reenters);
+        mischief = new Mischief(this, isAlone);
     }
 
     /** Makes an object of the API. */
@@ -172,13 +188,35 @@ final class Misuse {
     private void call(Object target, Method method) {
         String name = method.getDeclaringClass().getSimpleName() + "." + method.getName();
         attempt(name, () -> {
-            Object[] arguments = Arrays.stream(method.getParameterTypes())
+            Object[] arguments = Arrays.stream(method.getGenericParameterTypes())
                     .map(this::argument)
                     .toArray();
+            if (target instanceof CmsWriter && arguments.length > 0 && arguments[0] instanceof Bio) {
+                // A stream that is fed its own output rightly never ends.
+                arguments[0] = keep(
+                        random.nextBoolean()
+                                ? MemoryBio.of(bytes())
+                                : JavaBio.of(mischief.implement(BioHandler.class)));
+            }
             METHODS_CALLED.add(method.toString());
             trace(name, Arrays.asList(arguments));
             trace("  gave", keep(method.invoke(target, arguments)));
         });
+    }
+
+    private Object argument(Type type) {
+        return switch (type) {
+            case Class<?> plain -> argument(plain);
+            case ParameterizedType list
+            when List.of(List.class, Collection.class).contains(list.getRawType()) ->
+                Stream.generate(() -> argument(list.getActualTypeArguments()[0]))
+                        .limit(random.nextInt(3))
+                        .toList();
+            case ParameterizedType other -> argument(other.getRawType());
+            case TypeVariable<?> variable -> argument(variable.getBounds()[0]);
+            case GenericArrayType _ -> throw new NoArgument();
+            default -> argument(((WildcardType) type).getUpperBounds()[0]);
+        };
     }
 
     private Object argument(Class<?> type) {
@@ -205,6 +243,10 @@ final class Misuse {
             return LibraryContext.system();
         } else if (type == Duration.class) {
             return Duration.ofMillis(random.nextInt(-1, 3));
+        } else if (type == Instant.class) {
+            return pick(List.of(Instant.MIN, Instant.EPOCH, Instant.ofEpochSecond(1L << 32), Instant.MAX));
+        } else if (type == BigInteger.class) {
+            return BigInteger.valueOf(number()).pow(random.nextInt(20));
         } else if (type.isEnum()) {
             return pick(List.of(type.getEnumConstants()));
         } else if (type.isArray()) {

@@ -24,6 +24,17 @@ public record Scenario(String name, Task task) {
         });
     }
 
+    /** Reads what was just written. If the one failed allocation is past, an I/O exception means bad output. */
+    static void readBack(Task reading) throws Exception {
+        if (Allocations.hasFailed()) {
+            assertThat(catchThrowable(reading::run))
+                    .as("reading what was written")
+                    .isNull();
+        } else {
+            reading.run();
+        }
+    }
+
     static boolean isFailureReport(Throwable thrown) {
         return thrown instanceof IOException || thrown instanceof UncheckedIOException;
     }

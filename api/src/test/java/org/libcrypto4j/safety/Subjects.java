@@ -87,12 +87,14 @@ final class Subjects {
     private Subjects() {}
 
     static Object create(Misuse misuse) throws IOException {
-        return switch (misuse.random.nextInt(12)) {
+        return switch (misuse.random.nextInt(15)) {
             case 0 -> misuse.pick(FILTERS).create(misuse);
             case 1, 2 -> ui(misuse);
             case 3 -> documents(misuse);
             case 4 -> tls(misuse);
             case 5 -> cmp(misuse);
+            case 6 -> X509Scenarios.subjects(misuse, misuse.isAlone);
+            case 7 -> List.of(CmsScenarios.subjects(misuse), chain(misuse));
             default -> chain(misuse);
         };
     }
