@@ -2,6 +2,7 @@ package org.libcrypto4j.cms;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.libcrypto4j.testing.Samples.utf8;
 
 import java.io.IOException;
@@ -229,6 +230,18 @@ class CommandTest {
                     .isEqualTo(TEXT);
             CmsVerifier.of(verifier).verify(message).close();
         }
+    }
+
+    @Test
+    void aKeyThatThisOpenSslCannotSignWithIsAnException() {
+        assumeTrue(!OpenSsl.isAtLeast(3, 1));
+        Holder signer = Holder.ROOT.issue(Holder.generate("Ed25519"), it -> it.smime("carol@example.org"));
+
+        assertThatIOException()
+                .isThrownBy(() -> CmsSigner.of(signer.key(), signer.alone()).sign(TEXT));
+        assertThatIOException()
+                .isThrownBy(() ->
+                        CmsSigner.of(signer.key(), signer.alone()).streaming().sign(TEXT));
     }
 
     @ParameterizedTest
