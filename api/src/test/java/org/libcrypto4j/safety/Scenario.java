@@ -2,7 +2,6 @@ package org.libcrypto4j.safety;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
-import static org.libcrypto4j.safety.Scenario.failing;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
