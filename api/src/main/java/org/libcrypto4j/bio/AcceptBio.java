@@ -1,5 +1,8 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.end.Addresses;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
+import org.libcrypto4j.internal.bio.end.ListenerKind;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_DO_STATE_MACHINE;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_ACCEPT;
@@ -41,8 +44,11 @@ public final class AcceptBio extends DescriptorBio {
         NO_DELAY
     }
 
-    private AcceptBio(MemorySegment pointer) {
-        super(pointer, new Listener(pointer));
+    private final ListenerKind listener;
+
+    private AcceptBio(MemorySegment pointer, ListenerKind listener) {
+        super(pointer, listener);
+        this.listener = listener;
     }
 
     /**
@@ -56,13 +62,14 @@ public final class AcceptBio extends DescriptorBio {
     public static AcceptBio listen(InetSocketAddress address, Option... options) throws IOException {
         String target = Addresses.text(address);
         int mode = bindMode(options);
-        AcceptBio server = new AcceptBio(Link.newBio(BIO_s_accept()));
+        MemorySegment pointer = Link.newBio(BIO_s_accept());
+AcceptBio server = new AcceptBio(pointer, new ListenerKind(pointer));
         server.link.configure((call, bio) -> {
             String action = "listen on " + address;
             call.check(BIO_ctrl(bio, BIO_C_SET_ACCEPT(), 0, call.string(target)), action);
             Control.send(server.link, BIO_C_SET_BIND_MODE(), mode);
             call.check(Control.send(server.link, BIO_C_DO_STATE_MACHINE(), 0), action);
-            server.descriptor.number = (int) Control.send(server.link, BIO_C_GET_FD(), 0);
+            server.listener.bound();
             return true;
         });
         return server;
@@ -75,7 +82,7 @@ public final class AcceptBio extends DescriptorBio {
      * @throws IOException if the system cannot tell
      */
     public InetSocketAddress localAddress() throws IOException {
-        return link.run((call, _) -> Addresses.ofSocket(call, descriptor.number, false));
+        return link.run((call, _) -> Addresses.ofSocket(call, descriptor.number(), false));
     }
 
     /**
@@ -87,42 +94,18 @@ public final class AcceptBio extends DescriptorBio {
      */
     public SocketBio accept() throws IOException {
         List<SocketBio> accepted = new ArrayList<>(1);
-        if (Driver.drive(link, "take a connection from", false, Deadline.NEVER, () -> tryAccept(accepted)) == 0) {
+        if (Driver.repeat(link, "take a connection from", Deadline.NEVER, () -> tryAccept(accepted)) == 0) {
             throw new WouldBlockException("No connection is waiting", RetryReason.ACCEPT);
         }
         return accepted.getFirst();
     }
 
     private long tryAccept(List<SocketBio> accepted) throws IOException {
-        MemorySegment listener = link.pointer();
-        return Call.get(call -> {
-            // If a listener throws, the new socket is still beneath us.
-            call.defer(() -> BIO_free(takeSocket(listener)));
-            boolean succeeded = Control.send(link, BIO_C_DO_STATE_MACHINE(), 0) > 0;
-            link.setRetry(Retries.of(listener));
-            if (!succeeded && link.retry() == RetryReason.NONE) {
-                throw call.failure("accept a connection");
-            }
-            MemorySegment bio = takeSocket(listener);
-            if (bio.address() == 0) {
-                return 0;
-            }
-            int fd = (int) BIO_ctrl(bio, BIO_C_GET_FD(), 0, MemorySegment.NULL);
-            StreamSocket socket = new StreamSocket(bio, fd);
-            // It has inherited the listener's timeout.
-            socket.settingsChanged();
-            accepted.add(new SocketBio(bio, socket));
-            return 1;
-        });
-    }
-
-    private static MemorySegment takeSocket(MemorySegment listener) {
-        MemorySegment socket = BIO_next(listener);
-        if (socket.address() != 0) {
-            BIO_set_callback_ex(socket, MemorySegment.NULL);
-            BIO_pop(listener);
+        DescriptorEnd end = listener.accept(link);
+        if (end != null) {
+            accepted.add(new SocketBio(end, true));
         }
-        return socket;
+        return accepted.size();
     }
 
     private static int bindMode(Option... options) {
@@ -138,22 +121,5 @@ public final class AcceptBio extends DescriptorBio {
             };
         }
         return mode;
-    }
-
-    private static final class Listener extends SocketDescriptor {
-        Listener(MemorySegment bio) {
-            super(bio, -1);
-        }
-
-        // OpenSSL would accept a connection and link it in, unknown to the chain.
-        @Override
-        public boolean prepare(Link link) {
-            throw new IllegalStateException("An AcceptBio carries no data: use the BIO that accept() returns");
-        }
-
-        @Override
-        public void beforeReset(Link link) {
-            throw new UnsupportedOperationException("An AcceptBio binds once: close it and listen again");
-        }
     }
 }

@@ -1,5 +1,9 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.filter.Base64Filter;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
+import org.libcrypto4j.internal.bio.filter.RawKind;
 import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_BASE64_NO_NL;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_BASE64;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_base64;
@@ -18,23 +22,6 @@ import org.libcrypto4j.internal.bio.Link;
  * byte-order mark and missing padding, and throw on anything else, naming the character and its offset.
  */
 public final class Base64Bio extends Bio {
-    private static final BioKind RAW = new BioKind() {
-        @Override
-        public boolean inMemory() {
-            return true;
-        }
-
-        @Override
-        public boolean spinsOnZeroWrite() {
-            return true;
-        }
-
-        @Override
-        public boolean skipsFlush(Link link, boolean soft) {
-            return soft;
-        }
-    };
-
     private final boolean raw;
     private final boolean singleLine;
 
@@ -47,7 +34,7 @@ public final class Base64Bio extends Bio {
         this.raw = raw;
         this.singleLine = singleLine;
         if (raw) {
-            link.setKind(RAW);
+            link.setKind(RawKind.BASE64);
         } else {
             CheckedKinds.install(link, new Base64Filter(singleLine));
         }

@@ -1,5 +1,8 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.Reading;
+import org.libcrypto4j.internal.bio.Views;
+import org.libcrypto4j.internal.bio.Writing;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_EOF;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PENDING;
@@ -26,11 +29,9 @@ import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Closing;
 import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Flush;
-import org.libcrypto4j.internal.bio.Lines;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Linking;
 import org.libcrypto4j.internal.bio.Tap;
-import org.libcrypto4j.internal.bio.Transfer;
 
 /**
  * An OpenSSL {@code BIO}: a source, a sink, or a filter above one.
@@ -45,12 +46,16 @@ import org.libcrypto4j.internal.bio.Transfer;
  * what); a read gives -1 at the end of input; a failure is an exception. What a Java handler or listener throws comes
  * out of the call that led to it, as the same object.
  *
+ * <p><b>After a failure</b> a chain goes on exactly where it was, or refuses every later transfer in that direction.
+ * A write that is cut short by a timeout or an interrupt says what it took in
+ * {@link java.io.InterruptedIOException#bytesTransferred}.
+ *
  * <p><b>Ownership.</b> A chain owns its members. Closing any of them flushes the chain and frees them all;
  * {@link #pop()} hands one back.
  *
- * <p><b>Threads.</b> Calls on one chain take turns, but a thread that waits for a socket lets others in, unless a
- * filter written in Java is between them. Closing wakes
- * such a thread with {@link java.nio.channels.AsynchronousCloseException}.
+ * <p><b>Threads.</b> Calls on one chain take turns, but a thread that waits for a socket lets others in, unless it
+ * reads through a {@link BioFilter} of yours. Closing wakes such a thread with
+ * {@link java.nio.channels.AsynchronousCloseException}.
  */
 public class Bio implements Handle {
     static {
@@ -182,7 +187,7 @@ public class Bio implements Handle {
      * @throws IOException if the read fails
      */
     public final int read(byte[] destination) throws IOException {
-        return Transfer.read(link, MemorySegment.ofArray(destination));
+        return Reading.read(link, MemorySegment.ofArray(destination));
     }
 
     /**
@@ -195,7 +200,7 @@ public class Bio implements Handle {
      * @throws IOException if the read fails
      */
     public final int read(byte[] destination, int offset, int length) throws IOException {
-        return Transfer.read(link, MemorySegment.ofArray(destination).asSlice(offset, length));
+        return Reading.read(link, MemorySegment.ofArray(destination).asSlice(offset, length));
     }
 
     /**
@@ -206,7 +211,7 @@ public class Bio implements Handle {
      * @throws IOException if the read fails
      */
     public final int read(ByteBuffer destination) throws IOException {
-        return advance(destination, Transfer.read(link, MemorySegment.ofBuffer(destination)));
+        return advance(destination, Reading.read(link, MemorySegment.ofBuffer(destination)));
     }
 
     /**
@@ -217,7 +222,7 @@ public class Bio implements Handle {
      * @throws IOException if the read fails
      */
     public final int read(MemorySegment destination) throws IOException {
-        return Transfer.read(link, destination);
+        return Reading.read(link, destination);
     }
 
     /**
@@ -228,7 +233,7 @@ public class Bio implements Handle {
      * @throws IOException if the write fails
      */
     public final int write(byte[] source) throws IOException {
-        return Transfer.write(link, MemorySegment.ofArray(source));
+        return Writing.write(link, MemorySegment.ofArray(source));
     }
 
     /**
@@ -241,7 +246,7 @@ public class Bio implements Handle {
      * @throws IOException if the write fails
      */
     public final int write(byte[] source, int offset, int length) throws IOException {
-        return Transfer.write(link, MemorySegment.ofArray(source).asSlice(offset, length));
+        return Writing.write(link, MemorySegment.ofArray(source).asSlice(offset, length));
     }
 
     /**
@@ -252,15 +257,7 @@ public class Bio implements Handle {
      * @throws IOException if the write fails
      */
     public final int write(ByteBuffer source) throws IOException {
-        try {
-            return advance(source, Transfer.write(link, MemorySegment.ofBuffer(source)));
-        } catch (InterruptedIOException e) {
-            // Otherwise it is a handler's own, and counts other bytes.
-            if (link.canWait()) {
-                advance(source, e.bytesTransferred);
-            }
-            throw e;
-        }
+        return Writing.write(link, source, false);
     }
 
     /**
@@ -271,19 +268,19 @@ public class Bio implements Handle {
      * @throws IOException if the write fails
      */
     public final int write(MemorySegment source) throws IOException {
-        return Transfer.write(link, source);
+        return Writing.write(link, source);
     }
 
     /**
-     * {@code BIO_gets}: reads up to and including a line feed, and adds no NUL. Unlike in C it works on every kind;
-     * most are then read a byte at a time, so put a {@link BufferBio} on top for speed.
+     * {@code BIO_gets}: reads up to and including a line feed, and adds no NUL. Unlike in C it works on every kind of
+     * stream; most are then read a byte at a time, so put a {@link BufferBio} on top for speed. Datagrams need one.
      *
      * @param destination where the line goes; a longer line continues in the next call
      * @return the count, 0 if it would block, or -1 at the end of input
      * @throws IOException if the read fails
      */
     public final int gets(byte[] destination) throws IOException {
-        return Lines.gets(link, MemorySegment.ofArray(destination));
+        return Reading.gets(link, MemorySegment.ofArray(destination));
     }
 
     /**
@@ -294,7 +291,7 @@ public class Bio implements Handle {
      * @throws IOException if the write fails
      */
     public final int puts(String text) throws IOException {
-        return Lines.puts(link, CStrings.withoutNul(text).getBytes(StandardCharsets.UTF_8));
+        return Writing.puts(link, CStrings.withoutNul(text).getBytes(StandardCharsets.UTF_8));
     }
 
     /** {@return what the last read, write or flush on this BIO would have blocked on} */
@@ -311,7 +308,7 @@ public class Bio implements Handle {
      * @throws IOException if writing fails, or a decryption ends badly
      */
     public final boolean flush() throws IOException {
-        return Flush.flush(link, false);
+        return Flush.flush(link, Flush.Depth.FULL);
     }
 
     /**
@@ -461,8 +458,7 @@ public class Bio implements Handle {
      * @return a stream that throws {@link WouldBlockException} where {@code read} would give 0
      */
     public final InputStream inputStream() {
-        link.requireOpen();
-        return new BioInputStream(this);
+        return Views.input(link);
     }
 
     /**
@@ -472,8 +468,7 @@ public class Bio implements Handle {
      * @return a stream that throws {@link WouldBlockException} where {@code write} would give 0
      */
     public final OutputStream outputStream() {
-        Transfer.beginOutput(link);
-        return new BioOutputStream(this);
+        return Views.output(link);
     }
 
     /**
@@ -482,8 +477,7 @@ public class Bio implements Handle {
      * @return a channel that throws {@link WouldBlockException} where this BIO would give 0
      */
     public final ByteChannel channel() {
-        link.requireOpen();
-        return new BioChannel(this);
+        return Views.channel(link);
     }
 
     @Override

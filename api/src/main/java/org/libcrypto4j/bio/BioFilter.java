@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.handler.FilterSlot;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -22,11 +23,12 @@ import org.libcrypto4j.internal.bio.Control;
  * }
  */
 public abstract class BioFilter implements BioHandler {
-    final AtomicBoolean bound = new AtomicBoolean();
+    static {
+        FilterSlot.findWith(filter -> filter.slot);
+    }
 
-    /** Set only while a method runs, so that the filter does not keep a dropped chain from being collected. */
-    @Nullable
-    Bio next;
+    @SuppressWarnings("this-escape") // It is called only once the filter is in a BIO.
+    private final FilterSlot slot = new FilterSlot(this::endsOnFlush);
 
     /** Creates a filter, to be given to {@link JavaBio#of(BioHandler)}. */
     protected BioFilter() {}
@@ -38,7 +40,7 @@ public abstract class BioFilter implements BioHandler {
      * @throws IllegalStateException if there is none, or outside those methods
      */
     protected final Bio next() {
-        Bio current = next;
+        Bio current = slot.next();
         if (current == null) {
             throw new IllegalStateException("A filter has a next BIO only in a chain, and only while it is called");
         }
@@ -72,21 +74,25 @@ public abstract class BioFilter implements BioHandler {
 
     @Override
     public boolean eof() throws IOException {
+        Bio next = slot.next();
         return next == null || next.eof();
     }
 
     @Override
     public long pending() throws IOException {
+        Bio next = slot.next();
         return next == null ? 0 : next.pending();
     }
 
     @Override
     public long writePending() throws IOException {
+        Bio next = slot.next();
         return next == null ? 0 : next.writePending();
     }
 
     @Override
     public boolean reset() throws IOException {
+        Bio next = slot.next();
         if (next != null) {
             next.reset();
         }
@@ -95,16 +101,19 @@ public abstract class BioFilter implements BioHandler {
 
     @Override
     public boolean seek(long position) throws IOException {
+        Bio next = slot.next();
         return next != null && Control.ask(next.link, bio_h.BIO_C_FILE_SEEK(), position) >= 0;
     }
 
     @Override
     public long tell() throws IOException {
+        Bio next = slot.next();
         return next == null ? -1 : Control.ask(next.link, bio_h.BIO_C_FILE_TELL(), 0);
     }
 
     @Override
     public long ctrl(int command, long argument, MemorySegment pointer) throws IOException {
+        Bio next = slot.next();
         return next == null ? 0 : next.ctrl(command, argument, pointer);
     }
 }

@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.handler.JavaKind;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import java.io.IOException;
@@ -63,7 +64,7 @@ public interface BioHandler {
         do {
             int count = read(destination.asSlice(length, 1));
             if (count != 1) {
-                JavaBioState.requireCount(count, -1, 1);
+                JavaKind.requireCount(count, -1, 1);
                 return length == 0 ? count : length;
             }
         } while (destination.get(JAVA_BYTE, length++) != '\n' && length < destination.byteSize());

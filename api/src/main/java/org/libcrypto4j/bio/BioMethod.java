@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 import static org.libcrypto4j.bindings.bio_h.BIO_new;
 
 import java.io.IOException;

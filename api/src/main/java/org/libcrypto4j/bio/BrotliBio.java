@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.filter.Compression;
 import org.libcrypto4j.Feature;
 
 /**

@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.Trait;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PENDING;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_BUFF_NUM_LINES;
@@ -19,29 +20,18 @@ import org.libcrypto4j.internal.bio.Link;
 public final class BufferBio extends Bio {
     private static final int SMALLEST = 4096;
 
-    private static final BioKind KIND = new BioKind() {
-        @Override
-        public boolean inMemory() {
-            return true;
-        }
 
-        @Override
-        public boolean readsLines() {
-            return true;
-        }
+    /** A larger buffer, when it is emptied, is too much work for a critical call. */
+    private static final int LARGEST_IN_MEMORY = 256 * 1024;
 
-        // What it keeps, it would have kept anyway.
-        @Override
-        public boolean writesThrough() {
-            return true;
-        }
-    };
+    private static final BioKind SMALL = new BioKind(Trait.IN_MEMORY, Trait.READS_LINES, Trait.PASSES_FAILURES);
+    private static final BioKind LARGE = new BioKind(Trait.READS_LINES, Trait.PASSES_FAILURES);
 
     private final int readSize;
     private final int writeSize;
 
     private BufferBio(int readSize, int writeSize) {
-        super(Link.newBio(BIO_f_buffer()), KIND);
+        super(Link.newBio(BIO_f_buffer()), Math.max(readSize, writeSize) <= LARGEST_IN_MEMORY ? SMALL : LARGE);
         this.readSize = readSize;
         this.writeSize = writeSize;
     }

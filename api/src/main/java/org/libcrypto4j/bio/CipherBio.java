@@ -1,5 +1,7 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.filter.CipherKind;
+import org.libcrypto4j.internal.bio.Refusals;
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_CIPHER_CTX;
@@ -115,15 +117,19 @@ public final class CipherBio extends Bio {
 
     /** {@return the name that this filter was created with} */
     public String algorithm() {
-        return kind.algorithm();
+        return kind.facts().algorithm();
     }
 
     // Not by BIO_CTRL_DUP, which leaks the new BIO's first context.
     @Override
     Bio copy() throws IOException {
         return link.run((call, original) -> {
+            if (Refusals.isSealed(link)) {
+                throw new IllegalStateException(
+                        "Cannot duplicate " + algorithm() + " after a flush has ended its message");
+            }
             MemorySegment state = state(call, original);
-            CipherBio copy = new CipherBio(kind.copy());
+            CipherBio copy = new CipherBio(kind);
             copy.link.configure(
                     (inner, bio) -> inner.check(EVP_CIPHER_CTX_copy(state(inner, bio), state), "copy " + algorithm()));
             return copy;
@@ -139,9 +145,11 @@ public final class CipherBio extends Bio {
             if (iv.length != EVP_CIPHER_get_iv_length(cipher)) {
                 throw wrongLength(algorithm, "an IV", EVP_CIPHER_get_iv_length(cipher), iv);
             }
-            boolean software = Algorithms.isSoftware(EVP_CIPHER_get0_provider(cipher));
-            CipherBio filter = new CipherBio(new CipherKind(
-                    algorithm, encrypt, EVP_CIPHER_get_block_size(cipher) > 1, isRestartable(cipher), software));
+            // Some CFB ciphers work a whole block for each bit.
+            boolean quick = Algorithms.isSoftware(EVP_CIPHER_get0_provider(cipher))
+                    && EVP_CIPHER_get_mode(cipher) != EVP_CIPH_CFB_MODE();
+            CipherBio filter = new CipherBio(new CipherKind(new CipherKind.Facts(
+                    algorithm, encrypt, EVP_CIPHER_get_block_size(cipher) > 1, isRestartable(cipher), quick)));
             filter.link.configure((call, bio) -> {
                 MemorySegment state = state(call, bio);
                 String action = "start " + algorithm;

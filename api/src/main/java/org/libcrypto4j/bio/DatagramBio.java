@@ -1,5 +1,7 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.end.Addresses;
+import org.libcrypto4j.internal.bio.end.DatagramKind;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_DGRAM_GET_PEER;
@@ -29,9 +31,9 @@ import org.libcrypto4j.internal.bio.Tap;
  * A read that is too small for the next datagram throws and leaves it there, where C would cut it.
  */
 public final class DatagramBio extends DescriptorBio {
-    private DatagramBio(Datagrams socket) {
-        super(socket.bio, socket);
-        Tap.setGate(link, socket::refuseToCut);
+    private DatagramBio(MemorySegment pointer, DatagramKind kind) {
+        super(pointer, kind);
+        Tap.setGate(link, kind);
     }
 
     /**
@@ -72,7 +74,7 @@ public final class DatagramBio extends DescriptorBio {
      * @throws IOException if the system cannot tell
      */
     public InetSocketAddress localAddress() throws IOException {
-        return link.run((call, _) -> Addresses.ofSocket(call, descriptor.number, false));
+        return link.run((call, _) -> Addresses.ofSocket(call, descriptor.number(), false));
     }
 
     /**
@@ -97,7 +99,7 @@ public final class DatagramBio extends DescriptorBio {
      */
     public void setPeer(InetSocketAddress peer) throws IOException {
         link.run((call, bio) -> {
-            if (Addresses.isConnected(descriptor.number)) {
+            if (Libc.isConnected(descriptor.number())) {
                 throw new IllegalStateException("A connected DatagramBio cannot change its peer");
             }
             return BIO_ctrl(bio, BIO_CTRL_DGRAM_SET_PEER(), 0, Addresses.toNative(call, peer));
@@ -116,48 +118,7 @@ public final class DatagramBio extends DescriptorBio {
                 BIO_closesocket(fd);
                 throw failure;
             }
-            return new DatagramBio(new Datagrams(bio, fd));
+            return new DatagramBio(bio, new DatagramKind(bio, fd));
         });
-    }
-
-    private static final class Datagrams extends SocketDescriptor {
-        private int nextSize;
-
-        Datagrams(MemorySegment bio, int number) {
-            super(bio, number);
-        }
-
-        @Override
-        public boolean isEndless() {
-            return true;
-        }
-
-        @Override
-        public void beforeReset(Link link) {
-            throw new UnsupportedOperationException("A DatagramBio cannot be reset");
-        }
-
-        void refuseToCut(BioEvent event) throws IOException {
-            if (event.operation() != BioEvent.Operation.READ) {
-                return;
-            }
-            if (!event.finished()) {
-                nextSize = nextSize();
-                if (nextSize > event.argument()) {
-                    throw new IOException("A datagram of " + nextSize + " bytes does not fit in " + event.argument());
-                }
-            } else if (nextSize == 0 && event.result() == event.argument() && event.result() > 0) {
-                // It arrived just after we looked.
-                throw new IOException("A datagram filled all " + event.argument() + " bytes, and may have been cut");
-            }
-        }
-
-        private int nextSize() {
-            try (Arena arena = Arena.ofConfined()) {
-                MemorySegment size = arena.allocate(JAVA_INT);
-                BIO_socket_ioctl(number, Libc.FIONREAD, size);
-                return size.get(JAVA_INT, 0);
-            }
-        }
     }
 }

@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.end.DatagramQueueKind;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_dgram_mem;
 
 import org.libcrypto4j.Feature;

@@ -1,5 +1,7 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.end.DatagramQueueKind;
+import org.libcrypto4j.internal.bio.end.NativePair;
 import static org.libcrypto4j.bindings.BioDatagramMacros.BIO_dgram_get_mtu;
 import static org.libcrypto4j.bindings.BioDatagramMacros.BIO_dgram_set_mtu;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_get_write_guarantee;

@@ -1,5 +1,10 @@
 package org.libcrypto4j.bio;
 
+import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.end.Descriptor;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
+import org.libcrypto4j.internal.bio.end.NativeSocket;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import org.libcrypto4j.internal.bio.Deadline;
@@ -14,21 +19,28 @@ import org.libcrypto4j.internal.bio.Deadline;
 public abstract sealed class DescriptorBio extends Bio permits AcceptBio, DatagramBio, FdBio, SocketBio {
     final Descriptor descriptor;
 
-    DescriptorBio(MemorySegment pointer, Descriptor descriptor) {
-        super(pointer, descriptor);
-        this.descriptor = descriptor;
+    DescriptorBio(MemorySegment pointer, NativeSocket socket) {
+        super(pointer, socket);
+        descriptor = socket.descriptor();
+    }
+
+    DescriptorBio(DescriptorEnd end, boolean closeFlag) {
+        super(end.newBio());
+        descriptor = end.descriptor();
+        CheckedKinds.install(link, end);
+        BIO_set_shutdown(link.pointer(), closeFlag ? 1 : 0);
     }
 
     /** {@return {@code BIO_get_fd}: the descriptor, or -1 before a {@link ConnectBio} has made its socket} */
     public final int fd() {
         link.requireOpen();
-        return descriptor.number;
+        return descriptor.number();
     }
 
     /** {@return whether operations wait, and so never answer "would block"} */
     public final boolean isBlocking() {
         link.requireOpen();
-        return descriptor.blocking;
+        return descriptor.isBlocking();
     }
 
     /**
@@ -37,7 +49,7 @@ public abstract sealed class DescriptorBio extends Bio permits AcceptBio, Datagr
      * @param blocking whether operations wait
      */
     public final void setBlocking(boolean blocking) {
-        change(() -> descriptor.blocking = blocking);
+        change(() -> descriptor.setBlocking(blocking));
     }
 
     /**
@@ -48,13 +60,12 @@ public abstract sealed class DescriptorBio extends Bio permits AcceptBio, Datagr
      */
     public final void setTimeout(Duration timeout) {
         Deadline.requireValid(timeout);
-        change(() -> descriptor.timeout = timeout);
+        change(() -> descriptor.setTimeout(timeout));
     }
 
     private void change(Runnable setting) {
         link.query((_, _) -> {
             setting.run();
-            descriptor.settingsChanged();
             return true;
         });
     }

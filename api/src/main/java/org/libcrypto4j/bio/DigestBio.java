@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.Trait;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_MD_CTX;
@@ -26,13 +27,16 @@ import org.libcrypto4j.internal.bio.Link;
 
 /** {@code BIO_f_md}: passes data on unchanged, in either direction, and digests it. */
 public final class DigestBio extends Bio {
+    private static final BioKind SOFTWARE = new BioKind(Trait.IN_MEMORY, Trait.PASSES_FAILURES);
+    private static final BioKind DEVICE = new BioKind(Trait.PASSES_FAILURES);
+
     private final String algorithm;
     private final LibraryContext context;
     private final int size;
     private final boolean extendable;
 
     private DigestBio(String algorithm, LibraryContext context, MemorySegment digest) {
-        super(Link.newBio(BIO_f_md()), new Kind(Algorithms.isSoftware(evp_h.EVP_MD_get0_provider(digest))));
+        super(Link.newBio(BIO_f_md()), Algorithms.isSoftware(evp_h.EVP_MD_get0_provider(digest)) ? SOFTWARE : DEVICE);
         this.algorithm = algorithm;
         this.context = context;
         size = EVP_MD_get_size(digest);
@@ -132,23 +136,5 @@ public final class DigestBio extends Bio {
         MemorySegment cell = call.pointerCell();
         call.check(BIO_ctrl(bio, BIO_C_GET_MD_CTX(), 0, cell), "get the digest's state");
         return cell.get(ADDRESS, 0);
-    }
-
-    private static final class Kind extends BioKind {
-        private final boolean software;
-
-        Kind(boolean software) {
-            this.software = software;
-        }
-
-        @Override
-        public boolean inMemory() {
-            return software;
-        }
-
-        @Override
-        public boolean writesThrough() {
-            return true;
-        }
     }
 }

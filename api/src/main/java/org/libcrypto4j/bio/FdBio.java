@@ -1,5 +1,7 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.end.Descriptor;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_fd;
 import static org.libcrypto4j.bindings.bio_h.BIO_socket_nbio;
 
@@ -10,14 +12,10 @@ import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Tap;
 
-/**
- * {@code BIO_s_fd}: unbuffered reads and writes on a file descriptor, such as a pipe. A blocking write that is larger
- * than the room in a pipe waits in C, where neither the timeout nor a close ends it.
- */
+/** {@code BIO_s_fd}: unbuffered reads and writes on a file descriptor, such as a pipe. */
 public final class FdBio extends DescriptorBio {
-    private FdBio(MemorySegment pointer, Plain descriptor) {
-        super(pointer, descriptor);
-        Tap.setGate(link, descriptor::awaitReadiness);
+    private FdBio(DescriptorEnd end, boolean close) {
+        super(end, close);
     }
 
     /**
@@ -28,41 +26,8 @@ public final class FdBio extends DescriptorBio {
      * @return the BIO
      */
     public static FdBio of(int fd, boolean close) {
-        Plain descriptor = new Plain(Descriptor.requireOpen(fd));
-        return Call.get(call -> new FdBio(call.require(BIO_new_fd(fd, close ? 1 : 0), "create a BIO"), descriptor));
-    }
-
-    /** Polls before each transfer. Switching {@code O_NONBLOCK}, as for a socket, would upset a shared terminal. */
-    private static final class Plain extends Descriptor {
-        Plain(int number) {
-            super(number);
-        }
-
-        void awaitReadiness(BioEvent event) throws IOException {
-            if (event.finished() || event.operation() == BioEvent.Operation.CTRL) {
-                return;
-            }
-            boolean reading =
-                    event.operation() == BioEvent.Operation.READ || event.operation() == BioEvent.Operation.GETS;
-            Deadline deadline = deadline();
-            if (await(reading ? RetryReason.READ : RetryReason.WRITE, deadline)) {
-                deadline.check((reading ? "read from" : "write to") + " descriptor " + number);
-            }
-        }
-
-        @Override
-        void settingsChanged() {
-            if (blocking != ((Libc.statusFlags(number) & Libc.O_NONBLOCK) == 0)) {
-                BIO_socket_nbio(number, blocking ? 0 : 1);
-            }
-        }
-
-        @Override
-        public void begin(boolean defer) {}
-
-        @Override
-        public boolean end(boolean lent) {
-            return false;
-        }
+        Descriptor.requireOpen(fd);
+        MemorySegment bio = Call.get(call -> call.require(BIO_new_fd(fd, close ? 1 : 0), "create a BIO"));
+        return new FdBio(new DescriptorEnd(bio, fd, false), close);
     }
 }

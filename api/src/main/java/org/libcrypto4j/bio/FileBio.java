@@ -1,5 +1,8 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
+import org.libcrypto4j.internal.bio.end.FileKind;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FILE_PTR;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
@@ -14,11 +17,16 @@ import org.libcrypto4j.internal.bio.BioKind;
 
 /**
  * {@code BIO_s_file}: a file through C's buffered streams. A failed write may show only in {@link #flush()} or
- * {@link #close()}.
+ * {@link #close()}. A pipe or a terminal is not buffered, and is waited for as by an {@link FdBio}.
  */
 public final class FileBio extends Bio {
-    private FileBio(MemorySegment pointer, MemorySegment file, boolean writable) {
-        super(pointer, new Kind(file, writable));
+    private FileBio(MemorySegment pointer, BioKind kind) {
+        super(pointer, kind);
+    }
+
+    private FileBio(DescriptorEnd end) {
+        super(end.newBio());
+        CheckedKinds.install(link, end);
     }
 
     /**
@@ -70,34 +78,11 @@ public final class FileBio extends Bio {
             MemorySegment file = call.pointerCell();
             MemorySegment bio = call.check(BIO_new_file(call.path(path), call.string(mode)), "open " + path);
             BIO_ctrl(bio, BIO_C_GET_FILE_PTR(), 0, file);
-            return new FileBio(bio, file.get(ADDRESS, 0), writable);
+            MemorySegment stream = file.get(ADDRESS, 0);
+            int number = Libc.fileno(stream);
+            return Libc.isSeekable(number)
+                    ? new FileBio(bio, new FileKind(stream, writable))
+                    : new FileBio(new DescriptorEnd(bio, number, false));
         });
-    }
-
-    // Its BIO_gets is not used: it counts by strlen, and so loses what follows a NUL.
-    private static final class Kind extends BioKind {
-        private final MemorySegment file;
-        private final boolean writable;
-
-        Kind(MemorySegment file, boolean writable) {
-            this.file = file;
-            this.writable = writable;
-        }
-
-        @Override
-        public boolean writable() {
-            return writable;
-        }
-
-        // C empties its buffer when writing it fails, so the next write succeeds.
-        @Override
-        public boolean hasLostOutput() {
-            return writable && Libc.ferror(file) != 0;
-        }
-
-        @Override
-        public boolean usesErrno() {
-            return true;
-        }
     }
 }

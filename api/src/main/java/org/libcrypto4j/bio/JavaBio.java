@@ -1,5 +1,10 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.end.ChannelEnd;
+import org.libcrypto4j.internal.bio.handler.JavaKind;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
+import org.libcrypto4j.internal.bio.end.StreamEnd;
+import org.libcrypto4j.internal.bio.end.Streams;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -31,14 +36,14 @@ public final class JavaBio extends Bio {
     JavaBio(MemorySegment pointer, BioMethod method) {
         super(pointer);
         this.method = method;
-        JavaBioState.of(pointer).bind(link);
+        JavaKind.of(pointer).bind(link);
     }
 
-    private JavaBio(JavaBioState state) {
-        super(Link.newBio(state.isFilter() ? FILTER : SOURCE_SINK));
+    private JavaBio(JavaKind kind) {
+        super(Link.newBio(kind.isFilter() ? FILTER : SOURCE_SINK));
         method = null;
-        state.attach(link.pointer());
-        state.bind(link);
+        kind.attach(link.pointer());
+        kind.bind(link);
     }
 
     /**
@@ -49,7 +54,7 @@ public final class JavaBio extends Bio {
      * @return the BIO
      */
     public static JavaBio of(BioHandler handler) {
-        return new JavaBio(new JavaBioState(Objects.requireNonNull(handler), null));
+        return new JavaBio(JavaKind.create(Objects.requireNonNull(handler), null));
     }
 
     /**
@@ -59,7 +64,7 @@ public final class JavaBio extends Bio {
      * @return the BIO
      */
     public static JavaBio of(InputStream in) {
-        return of(new StreamAdapter(Objects.requireNonNull(in), null));
+        return of(new StreamEnd(Streams.of(Objects.requireNonNull(in), null)));
     }
 
     /**
@@ -69,7 +74,7 @@ public final class JavaBio extends Bio {
      * @return the BIO
      */
     public static JavaBio of(OutputStream out) {
-        return of(new StreamAdapter(null, Objects.requireNonNull(out)));
+        return of(new StreamEnd(Streams.of(null, Objects.requireNonNull(out))));
     }
 
     /**
@@ -80,7 +85,7 @@ public final class JavaBio extends Bio {
      * @return the BIO
      */
     public static JavaBio of(InputStream in, OutputStream out) {
-        return of(new StreamAdapter(Objects.requireNonNull(in), Objects.requireNonNull(out)));
+        return of(new StreamEnd(Streams.of(Objects.requireNonNull(in), Objects.requireNonNull(out))));
     }
 
     /**
@@ -92,13 +97,13 @@ public final class JavaBio extends Bio {
      * @throws IOException if the socket is not connected
      */
     public static JavaBio of(Socket socket) throws IOException {
-        return of(socket.getInputStream(), socket.getOutputStream());
+        return of(new StreamEnd(Streams.of(socket)));
     }
 
     /**
      * A BIO over a channel, which is a {@link ReadableByteChannel}, a {@link WritableByteChannel} or both. It would
-     * block when a non-blocking channel does, and seeks if the channel can. A {@link SocketChannel} in blocking mode
-     * is used as {@linkplain #of(Socket) a socket is}; other blocking channels wait inside C.
+     * block when a non-blocking channel does, and seeks if the channel can. One of the JDK's that blocks, such as a
+     * {@link SocketChannel} or a pipe, is waited for outside C, as streams are.
      *
      * @param channel the channel, which must keep its blocking mode
      * @return the BIO
@@ -108,9 +113,7 @@ public final class JavaBio extends Bio {
         if (!(channel instanceof ReadableByteChannel || channel instanceof WritableByteChannel)) {
             throw new IllegalArgumentException("Not a byte channel: " + channel);
         }
-        return channel instanceof SocketChannel socket && socket.isBlocking()
-                ? of(Channels.newInputStream(socket), Channels.newOutputStream(socket))
-                : of(new ChannelAdapter(channel));
+        return of(ChannelEnd.of(channel));
     }
 
     @Override

@@ -1,5 +1,8 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.filter.LineFilter;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 import static org.libcrypto4j.bindings.BioFilterMacros.BIO_set_buffer_size;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_BUFF_SIZE;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_LINEBUFFER;

@@ -1,5 +1,7 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.MemoryKind;
+import org.libcrypto4j.internal.bio.end.SegmentSource;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_INFO;
@@ -31,28 +33,27 @@ import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Outcome;
 
 /**
- * {@code BIO_s_mem}: bytes in native memory, wiped on close. A writable one is a queue: reading takes out what was
- * written. It grows to about 1,500 MiB, OpenSSL's limit.
+ * {@code BIO_s_mem}: bytes in native memory, wiped on close. Reading a writable one takes out what was written. It
+ * grows to about 1,500 MiB, OpenSSL's limit.
+ *
+ * <p>As in C, each write that follows a read moves all the bytes not yet read. For a queue, use a {@link PairBio}.
  */
 public final class MemoryBio extends Bio {
-    private static final Kind WRITABLE = new Kind(true);
-    private static final Kind READ_ONLY = new Kind(false);
-
     private final boolean secure;
 
-    private MemoryBio(MemorySegment pointer, Kind kind, boolean secure) {
+    private MemoryBio(MemorySegment pointer, MemoryKind kind, boolean secure) {
         super(pointer, kind);
         this.secure = secure;
     }
 
     /** {@return an empty, growing BIO; reading it while it is empty would block, as more may be written} */
     public static MemoryBio create() {
-        return new MemoryBio(Link.newBio(BIO_s_mem()), WRITABLE, false);
+        return growing(Link.newBio(BIO_s_mem()), false);
     }
 
     /** {@return {@code BIO_s_secmem}: as {@link #create()}, on OpenSSL's secure heap if the process has set one up} */
     public static MemoryBio secure() {
-        return new MemoryBio(Link.newBio(BIO_s_secmem()), WRITABLE, true);
+        return growing(Link.newBio(BIO_s_secmem()), true);
     }
 
     /**
@@ -71,7 +72,7 @@ public final class MemoryBio extends Bio {
             }
             call.require(bio, "create a memory BIO");
             MemorySegment.copy(bytes, 0, copy, JAVA_BYTE, 0, bytes.length);
-            return new MemoryBio(bio, READ_ONLY, false);
+            return new MemoryBio(bio, MemoryKind.READ_ONLY, false);
         });
     }
 
@@ -88,22 +89,7 @@ public final class MemoryBio extends Bio {
 
     /** {@return {@code BIO_get_mem_data}: a copy of the bytes not yet read, which stay in the BIO} */
     public byte[] toByteArray() {
-        return link.query((call, bio) -> unread(call, bio).toArray(JAVA_BYTE));
-    }
-
-    /** The bytes not yet read, in place. Valid only until the next operation, so only for a BIO of our own. */
-    MemorySegment unread() {
-        return link.query(MemoryBio::unread);
-    }
-
-    void skip(long count) throws IOException {
-        Control.ask(link, BIO_C_FILE_SEEK(), Control.ask(link, BIO_C_FILE_TELL(), 0) + count);
-    }
-
-    private static MemorySegment unread(Call call, MemorySegment bio) {
-        MemorySegment data = call.pointerCell();
-        long length = BIO_ctrl(bio, BIO_CTRL_INFO(), 0, data);
-        return data.get(C_POINTER, 0).reinterpret(Math.max(0, length));
+        return link.query((call, bio) -> MemoryKind.unread(call, bio).toArray(JAVA_BYTE));
     }
 
     /**
@@ -133,49 +119,13 @@ public final class MemoryBio extends Bio {
 
     @Override
     Bio copy() {
-        if (!link.kind().writable()) {
+        if (link.kind() instanceof MemoryKind kind && !kind.isWritable()) {
             return of(new byte[0]);
         }
         return secure ? secure() : create();
     }
 
-    private static final class Kind extends BioKind {
-        private final boolean writable;
-
-        Kind(boolean writable) {
-            this.writable = writable;
-        }
-
-        @Override
-        public boolean inMemory() {
-            return true;
-        }
-
-        @Override
-        public boolean readsLines() {
-            return true;
-        }
-
-        @Override
-        public boolean writable() {
-            return writable;
-        }
-
-        @Override
-        public @Nullable IOException explain(Link link, Outcome outcome) {
-            return outcome.errors().stream().anyMatch(error -> error.libraryCode() == ERR_LIB_BUF())
-                    ? outcome.because("a memory BIO cannot grow past about 1,500 MiB, or memory has run out")
-                    : null;
-        }
-
-        // Hands our copy to OpenSSL, which wipes and frees it with the last reference, whoever holds that.
-        @Override
-        public void beforeFree(MemorySegment bio) {
-            if (!writable) {
-                BIO_ctrl(bio, BIO_CTRL_RESET(), 0, MemorySegment.NULL);
-                BIO_clear_flags(bio, BIO_FLAGS_MEM_RDONLY());
-                BIO_set_shutdown(bio, BIO_CLOSE());
-            }
-        }
+    private static MemoryBio growing(MemorySegment pointer, boolean secure) {
+        return new MemoryBio(pointer, MemoryKind.growing(pointer), secure);
     }
 }

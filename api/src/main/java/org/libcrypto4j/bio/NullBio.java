@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.Trait;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_null;
 
 import org.libcrypto4j.internal.bio.BioKind;
@@ -7,12 +8,7 @@ import org.libcrypto4j.internal.bio.Link;
 
 /** {@code BIO_s_null}: discards what is written, and is always at the end of input. */
 public final class NullBio extends Bio {
-    private static final BioKind KIND = new BioKind() {
-        @Override
-        public boolean inMemory() {
-            return true;
-        }
-    };
+    private static final BioKind KIND = new BioKind(Trait.IN_MEMORY);
 
     private NullBio() {
         super(Link.newBio(BIO_s_null()), KIND);

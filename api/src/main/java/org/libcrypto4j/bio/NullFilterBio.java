@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.Trait;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_null;
 
 import org.libcrypto4j.internal.bio.BioKind;
@@ -7,17 +8,7 @@ import org.libcrypto4j.internal.bio.Link;
 
 /** {@code BIO_f_null}: passes everything on unchanged. It makes a head that stays while the members beneath change. */
 public final class NullFilterBio extends Bio {
-    private static final BioKind KIND = new BioKind() {
-        @Override
-        public boolean inMemory() {
-            return true;
-        }
-
-        @Override
-        public boolean writesThrough() {
-            return true;
-        }
-    };
+    private static final BioKind KIND = new BioKind(Trait.IN_MEMORY, Trait.PASSES_FAILURES);
 
     private NullFilterBio() {
         super(Link.newBio(BIO_f_null()), KIND);

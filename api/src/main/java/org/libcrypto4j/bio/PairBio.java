@@ -1,5 +1,9 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
+import org.libcrypto4j.internal.bio.end.NativePair;
+import org.libcrypto4j.internal.bio.end.PairEnd;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_get_read_request;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_get_write_buf_size;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_get_write_guarantee;

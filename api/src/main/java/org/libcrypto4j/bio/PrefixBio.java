@@ -1,5 +1,10 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.filter.RawPrefixKind;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.filter.LineFilter;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
+import org.libcrypto4j.internal.bio.filter.RawKind;
 import static org.libcrypto4j.bindings.BioFilterMacros.BIO_get_indent;
 import static org.libcrypto4j.bindings.BioFilterMacros.BIO_set_indent;
 import static org.libcrypto4j.bindings.BioFilterMacros.BIO_set_prefix;
@@ -24,8 +29,7 @@ import org.libcrypto4j.internal.bio.Link;
  * }
  * }
  *
- * <p>OpenSSL's filter garbles its output when a write beneath it is short or would block, and takes a read that would
- * block for the end of input. Only {@link #raw} does so.
+ * <p>OpenSSL's filter garbles its output when a write beneath it is short or would block. Only {@link #raw} does so.
  */
 public final class PrefixBio extends Bio {
     private static final int MAX_INDENT = 64 * 1024;
@@ -43,7 +47,7 @@ public final class PrefixBio extends Bio {
         super(Link.newBio(raw ? BIO_f_prefix() : Checked.METHOD));
         this.raw = raw;
         if (raw) {
-            link.setKind(NativeFilter.IN_MEMORY);
+            RawPrefixKind.install(link);
         } else {
             CheckedKinds.install(
                     link, CheckedKinds.orDiscard(link, () -> new LineFilter(BIO_f_prefix(), Checked.COMMANDS)));

@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.filter.ReadBufferKind;
 import static org.libcrypto4j.bindings.BioMacros.BIO_tell;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_readbuffer;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_retry_reason;
@@ -20,16 +21,11 @@ import org.libcrypto4j.internal.bio.Tap;
  * be written to. As in C, a read goes on until its destination is full, or the source would block or ends.
  */
 public final class ReadBufferBio extends Bio {
-    private static final BioKind KIND = new BioKind() {
-        @Override
-        public boolean readsLines() {
-            return true;
-        }
-    };
-
     private ReadBufferBio() {
-        super(Link.newBio(BIO_f_readbuffer()), KIND);
-        Tap.setGate(link, new Gate(link.pointer()));
+        super(Link.newBio(BIO_f_readbuffer()));
+        ReadBufferKind kind = new ReadBufferKind(link.pointer());
+        link.setKind(kind);
+        Tap.setGate(link, kind);
     }
 
     /** {@return a new, empty read buffer} */
@@ -40,57 +36,5 @@ public final class ReadBufferBio extends Bio {
     @Override
     Bio copy() {
         return create();
-    }
-
-    /** OpenSSL sizes the buffer with an int, and writes past its end once that overflows. */
-    private static final class Gate implements BioListener {
-        private static final long LIMIT = 2000L * 1024 * 1024;
-
-        /** A retry reason that no BIO has. When the source gives no more, the filter copies the source's over it. */
-        private static final int SOURCE_NOT_ASKED = -1;
-
-        private final MemorySegment bio;
-
-        /** No less than the position, which is asked for only when this is past the limit. */
-        private long requested;
-
-        Gate(MemorySegment bio) {
-            this.bio = bio;
-        }
-
-        @Override
-        public void on(BioEvent event) throws IOException {
-            switch (event.operation()) {
-                case READ, GETS -> {
-                    if (event.finished()) {
-                        requireTrueEnd(event);
-                    } else {
-                        requireRoom(event.argument());
-                        BIO_set_retry_reason(bio, SOURCE_NOT_ASKED);
-                    }
-                }
-                case WRITE, PUTS -> throw new UnsupportedOperationException("A read buffer cannot be written to");
-                default -> {}
-            }
-        }
-
-        // OpenSSL also answers 0 when the buffer cannot grow.
-        private void requireTrueEnd(BioEvent event) throws IOException {
-            boolean hadRoom = event.argument() > (event.operation() == BioEvent.Operation.GETS ? 1 : 0);
-            if (event.result() == 0
-                    && hadRoom
-                    && BIO_get_retry_reason(bio) == SOURCE_NOT_ASKED
-                    && BIO_next(bio).address() != 0) {
-                throw new OpenSslException("Cannot grow a read buffer: memory has run out", ErrorQueue.drain());
-            }
-        }
-
-        private void requireRoom(long length) throws IOException {
-            requested += length;
-            if (requested > LIMIT && BIO_tell(bio) + length > LIMIT) {
-                throw new IOException(
-                        "Cannot read more: a read buffer keeps all its input, and holds at most 2,000 MiB");
-            }
-        }
     }
 }

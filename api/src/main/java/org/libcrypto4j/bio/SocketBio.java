@@ -1,5 +1,11 @@
 package org.libcrypto4j.bio;
 
+import org.libcrypto4j.internal.bio.end.Addresses;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.end.Descriptor;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
+import org.libcrypto4j.internal.bio.Driver;
+import org.libcrypto4j.internal.bio.Failures;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_KTLS_RECV;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_KTLS_SEND;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_socket;
@@ -17,26 +23,21 @@ import org.libcrypto4j.internal.bio.Control;
  * an exception. For a {@link java.net.Socket}, see {@link JavaBio}.
  */
 public sealed class SocketBio extends DescriptorBio permits ConnectBio {
-    private final StreamSocket socket;
-
-    SocketBio(MemorySegment pointer, StreamSocket socket) {
-        super(pointer, socket);
-        this.socket = socket;
+    SocketBio(DescriptorEnd end, boolean close) {
+        super(end, close);
     }
 
     /**
      * {@code BIO_new_socket}.
      *
-     * @param fd a connected socket, whose blocking mode this BIO then manages
+     * @param fd a connected socket, which other BIOs may share
      * @param close whether this BIO owns it; never true for one that the JVM owns
      * @return the BIO
      */
     public static SocketBio of(int fd, boolean close) {
         Descriptor.requireOpen(fd);
-        return Call.get(call -> {
-            MemorySegment bio = call.require(BIO_new_socket(fd, close ? 1 : 0), "create a BIO");
-            return new SocketBio(bio, new StreamSocket(bio, fd));
-        });
+        MemorySegment bio = Call.get(call -> call.require(BIO_new_socket(fd, close ? 1 : 0), "create a BIO"));
+        return new SocketBio(new DescriptorEnd(bio, fd, false), close);
     }
 
     /**
@@ -46,7 +47,7 @@ public sealed class SocketBio extends DescriptorBio permits ConnectBio {
      * @throws IOException if there is no Internet socket
      */
     public final InetSocketAddress localAddress() throws IOException {
-        return link.run((call, _) -> Addresses.ofSocket(call, socket.number, false));
+        return link.run((call, _) -> Addresses.ofSocket(call, descriptor.number(), false));
     }
 
     /**
@@ -56,7 +57,7 @@ public sealed class SocketBio extends DescriptorBio permits ConnectBio {
      * @throws IOException if the socket is not connected
      */
     public final InetSocketAddress remoteAddress() throws IOException {
-        return link.run((call, _) -> Addresses.ofSocket(call, socket.number, true));
+        return link.run((call, _) -> Addresses.ofSocket(call, descriptor.number(), true));
     }
 
     /**
@@ -66,7 +67,7 @@ public sealed class SocketBio extends DescriptorBio permits ConnectBio {
      * @throws IOException if this is not a TCP connection
      */
     public final void setNoDelay(boolean noDelay) throws IOException {
-        link.run((call, _) -> call.check(BIO_set_tcp_ndelay(socket.number, noDelay ? 1 : 0), "set TCP_NODELAY"));
+        link.run((call, _) -> call.check(BIO_set_tcp_ndelay(descriptor.number(), noDelay ? 1 : 0), "set TCP_NODELAY"));
     }
 
     /**
@@ -75,10 +76,12 @@ public sealed class SocketBio extends DescriptorBio permits ConnectBio {
      * @throws IOException if the socket is not connected
      */
     public final void shutdownOutput() throws IOException {
-        if (link.run((_, _) -> Libc.shutdown(socket.number, Libc.SHUT_WR)) != 0) {
+        if (!Driver.deliver(link, "flush", Deadline.NEVER)) {
+            throw Failures.wouldBlock(link, "flush");
+        }
+        if (link.run((_, _) -> Libc.shutdown(descriptor.number(), Libc.SHUT_WR)) != 0) {
             throw new IOException("Cannot shut down the output: the socket is not connected");
         }
-        socket.outputShut = true;
     }
 
     /**

@@ -79,7 +79,7 @@ public final class Call implements SegmentAllocator {
     }
 
     private static <T extends @Nullable Object, E extends Throwable> T visit(Body<T, E> body) throws E {
-        Call call = new Call(Frame.enterUnchecked());
+        Call call = new Call(Frame.enter());
         T result;
         try {
             result = body.run(call);
@@ -153,13 +153,13 @@ public final class Call implements SegmentAllocator {
         return text == null ? MemorySegment.NULL : allocateFrom(CStrings.withoutNul(text));
     }
 
-    /** A file name, encoded as the JDK encodes it. */
+    /** A file name, with the bytes that the JDK would use. */
     public MemorySegment path(Path path) {
         if (!path.getFileSystem().equals(FileSystems.getDefault())) {
             throw new IllegalArgumentException(
                     "OpenSSL opens only files of the default file system, not " + path.toUri());
         }
-        return bytes(path.toString().getBytes(Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8"))));
+        return bytes(FileNames.bytes(path));
     }
 
     /** A copy of exactly {@code bytes}, with a NUL after its end. */

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 final class Caller {
     private static final ThreadLocal<Caller> CURRENT = new ThreadLocal<>();
 
-    final Frame outermost = new Frame(this, null);
+    private final Frame outermost = new Frame(this, null);
 
     /** Our innermost downcall, if any. */
     @Nullable
@@ -20,6 +20,10 @@ final class Caller {
     Runnable pinned;
 
     private Caller() {}
+
+    Frame nextFrame() {
+        return frame == null ? outermost : frame.inner();
+    }
 
     static Caller current() {
         Caller caller = CURRENT.get();

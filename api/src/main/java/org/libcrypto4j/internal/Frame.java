@@ -18,15 +18,13 @@ public final class Frame {
         this.outer = outer;
     }
 
-    /** Starts a frame, which the caller must {@link #exit()}. A virtual thread must be {@linkplain Pin pinned}. */
+    /**
+     * Starts a frame, which the caller must {@link #exit()}. The caller has made sure of {@link StackRoom}, and of a
+     * {@link Pin}.
+     */
     public static Frame enter() {
-        StackRoom.require();
-        return enterUnchecked();
-    }
-
-    static Frame enterUnchecked() {
         Caller caller = Caller.current();
-        Frame frame = caller.frame == null ? caller.outermost : caller.frame.inner();
+        Frame frame = caller.nextFrame();
         if (!ErrorQueue.isEmpty()) {
             // Whoever is further up the stack will still look at them; otherwise they were abandoned.
             if (caller.frame != null || caller.callbacks > 0) {
@@ -37,6 +35,20 @@ public final class Frame {
         }
         caller.frame = frame;
         return frame;
+    }
+
+    /** For a call that reaches only Java code, and so neither reads nor fills the error queue. It needs no pin. */
+    public static Frame enterWithoutQueue() {
+        Caller caller = Caller.current();
+        Frame frame = caller.nextFrame();
+        caller.frame = frame;
+        return frame;
+    }
+
+    /** Whether a callback has thrown in the innermost frame. */
+    public static boolean isFailing() {
+        Frame frame = Caller.current().frame;
+        return frame != null && frame.failure != null;
     }
 
     /** Ends this frame, whose error queue must be empty, and returns what a callback threw in it. */
@@ -61,7 +73,7 @@ public final class Frame {
     }
 
     /** Keeps a callback's failure for the innermost frame. False if there is none: the caller is foreign code. */
-    static boolean offer(Throwable thrown) {
+    public static boolean offer(Throwable thrown) {
         Frame frame = Caller.current().frame;
         if (frame != null) {
             frame.failure = Upcalls.combine(frame.failure, thrown);
@@ -69,7 +81,7 @@ public final class Frame {
         return frame != null;
     }
 
-    private Frame inner() {
+    Frame inner() {
         if (inner == null) {
             inner = new Frame(caller, this);
         }

@@ -1,5 +1,24 @@
 package org.libcrypto4j.tls;
 
+import org.libcrypto4j.bio.BioEvent;
+import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.bio.Gate;
+import org.libcrypto4j.internal.bio.Mode;
+import org.libcrypto4j.bio.RetryReason;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_get_verify_mode;
+import static org.libcrypto4j.bindings.ssl_h.SSL_RECEIVED_SHUTDOWN;
+import static org.libcrypto4j.bindings.ssl_h.SSL_R_UNEXPECTED_EOF_WHILE_READING;
+import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_NONE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get0_peer_certificate;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get_ex_data;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get_shutdown;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get_verify_mode;
+import static org.libcrypto4j.bindings.ssl_h.SSL_set_SSL_CTX;
+import static org.libcrypto4j.bindings.ssl_h.SSL_set_ex_data;
+import static org.libcrypto4j.bindings.ssl_h.SSL_set_quiet_shutdown;
+import static org.libcrypto4j.bindings.ssl_h.SSL_set_verify;
+import org.libcrypto4j.internal.StackRoom;
+import org.libcrypto4j.internal.bio.Trait;
 import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_DO_STATE_MACHINE;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
@@ -31,7 +50,7 @@ import org.libcrypto4j.internal.bio.Retries;
 import org.libcrypto4j.pki.Certificate;
 
 /** One {@code SSL} as a member of a chain: its handshake, and the meaning of its failures. */
-final class Connection extends BioKind {
+final class Connection extends BioKind implements Gate {
     private static final int APP_DATA = 0;
     private static final String HANDSHAKE = "shake hands over";
 
@@ -41,6 +60,7 @@ final class Connection extends BioKind {
     /** Held across a handshake's waits. A second thread would take the input that the first is waiting for. */
     private final ReentrantLock handshaking = new ReentrantLock();
 
+    private final MemorySegment bio;
     final UnfinishedWrite unfinishedWrite;
 
     MemorySegment ssl = MemorySegment.NULL;
@@ -52,8 +72,8 @@ final class Connection extends BioKind {
     VerificationException.@Nullable Rejection rejection;
     volatile boolean established;
 
-    /** Whether close_notify has been asked for. */
-    volatile boolean outputShut;
+    /** Whether the handshake's last flight has left, too. */
+    private volatile boolean ready;
 
     /** Whether close_notify has been sent. */
     boolean notified;
@@ -65,6 +85,8 @@ final class Connection extends BioKind {
     private @Nullable List<Certificate> peerChain;
 
     Connection(MemorySegment bio, Policy policy) {
+        super(Trait.SESSION, Trait.PASSES_FAILURES);
+        this.bio = bio;
         unfinishedWrite = new UnfinishedWrite(bio);
         this.policy = policy;
     }
@@ -115,50 +137,43 @@ final class Connection extends BioKind {
     }
 
     @Override
-    public boolean writesThrough() {
+    public boolean before(BioEvent event, @Nullable Link driven) throws IOException {
+        unfinishedWrite.on(event);
         return true;
     }
 
+    // The filters above would pass over a failure, or take it for their end.
     @Override
-    public boolean holdsNext() {
-        return true;
-    }
-
-    // Before 3.2, the handshake's own buffer does not pass the flags up.
-    @Override
-    public boolean hidesBlockedFlush() {
-        return true;
-    }
-
-    @Override
-    public int largestTransfer() {
-        return SSL3_RT_MAX_PLAIN_LENGTH();
-    }
-
-    @Override
-    public boolean guardsTransfers() {
-        return true;
-    }
-
-    // OpenSSL's own refusal looks like a failed connection, and would spoil the reading that goes on.
-    @Override
-    public void beforeWrite() {
-        if (outputShut) {
-            throw new IllegalStateException("Cannot write to TLS after shutdownOutput()");
+    public boolean after(BioEvent event, @Nullable Link driven) throws IOException {
+        unfinishedWrite.on(event);
+        if (driven != null
+                && event.result() <= 0
+                && Retries.of(bio) == RetryReason.NONE
+                && !Objects.requireNonNull(driven.attempt()).startsAt(driven)) {
+            Mode mode = event.operation() == BioEvent.Operation.READ ? Mode.READ : Mode.WRITE;
+            Failures.requireNone(driven, mode, (int) event.result(), ErrorQueue.drain());
         }
+        return true;
     }
 
     @Override
     public boolean prepare(Link link) throws IOException {
-        if (established) {
+        if (ready) {
             return true;
         }
+        StackRoom.require();
         lockHandshake(link);
         try {
             if (deadline == null) {
                 deadline = Deadline.after(policy.handshakeTimeout());
             }
-            return Driver.drive(link, HANDSHAKE, false, deadline, () -> advance(link) ? 1 : 0) > 0;
+            // An earlier try may have left output behind, or lost it.
+            Driver.deliver(link, HANDSHAKE, deadline);
+            if (Driver.repeat(link, HANDSHAKE, deadline, () -> advance(link) ? 1 : 0) == 0) {
+                return false;
+            }
+            ready = Driver.deliver(link, HANDSHAKE, deadline);
+            return ready;
         } finally {
             handshaking.unlock();
         }
@@ -189,24 +204,22 @@ final class Connection extends BioKind {
             throw Failures.of(link, HANDSHAKE, List.of());
         }
         Objects.requireNonNull(deadline).check("shake hands");
-        boolean[] blocked = {false};
         try {
-            return Call.get(call -> {
+            established = Call.get(call -> {
                 long result = Control.send(link, BIO_C_DO_STATE_MACHINE(), 0);
                 List<OpenSslError> errors = call.drainErrors();
                 if (result > 0) {
                     requirePeerCertificate();
-                    established = true;
-                    return true;
+                } else if (!errors.isEmpty() || !Retries.take(link, result)) {
+                    throw Failures.of(link, HANDSHAKE, errors);
                 }
-                blocked[0] = errors.isEmpty() && Retries.take(link);
-                if (blocked[0]) {
-                    return false;
-                }
-                throw Failures.of(link, HANDSHAKE, errors);
+                return result > 0;
             });
-        } finally {
-            broken = !established && !blocked[0];
+            return established;
+        } catch (Throwable t) {
+            // A transport's own timeout leaves the handshake where it was.
+            broken |= !(t instanceof InterruptedIOException && Retries.of(bio) != RetryReason.NONE);
+            throw t;
         }
     }
 
@@ -221,6 +234,9 @@ final class Connection extends BioKind {
 
     @Override
     public @Nullable IOException explain(Link link, Outcome outcome) {
+        if (outcome.origin().pointer().address() != bio.address()) {
+            return null;
+        }
         boolean wasBroken = broken;
         if (outcome.isEnd() && outcome.errors().isEmpty() && !wasBroken && peerHasClosed()) {
             return null;
@@ -245,7 +261,7 @@ final class Connection extends BioKind {
     }
 
     @Override
-    public void beforeReset(Link link) {
+    public void checkReset(Link link) {
         throw new UnsupportedOperationException("A TlsBio serves one connection: make a new one");
     }
 
@@ -258,7 +274,7 @@ final class Connection extends BioKind {
 
     // Freeing would otherwise send close_notify even after a failed flush, and vouch for data that was lost.
     @Override
-    public void beforeFree(MemorySegment bio) {
+    public void beforeFree(MemorySegment freed) {
         if (ssl.address() != 0) {
             SSL_set_quiet_shutdown(ssl, 1);
         }

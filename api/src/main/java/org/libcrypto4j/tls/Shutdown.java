@@ -1,5 +1,7 @@
 package org.libcrypto4j.tls;
 
+import org.libcrypto4j.internal.bio.Refusals;
+import org.libcrypto4j.internal.bio.Turn;
 import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
 import static org.libcrypto4j.bindings.bio_h.BIO_read;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
@@ -35,8 +37,10 @@ final class Shutdown {
 
     /** Sends close_notify, once; false if that would block. */
     static boolean notifyPeer(Link link, Connection connection) throws IOException {
-        return Driver.drive(link, VERB, true, Deadline.NEVER, () -> send(link, connection) ? 1 : 0) > 0
-                && Flush.flush(link, false);
+        try (Turn _ = Turn.take(link, true)) {
+            return Driver.repeat(link, VERB, Deadline.NEVER, () -> send(link, connection) ? 1 : 0) > 0
+                    && Flush.flush(link, Flush.Depth.FULL);
+        }
     }
 
     static void onClose(Link link, Connection connection) throws IOException {
@@ -67,7 +71,10 @@ final class Shutdown {
         if (connection.unfinishedWrite.exists()) {
             throw new IOException("Cannot " + VERB + " " + link.describeChain() + ": the last write is unfinished");
         }
-        connection.outputShut = true;
+        // close_notify would vouch for output that has a gap.
+        Refusals.requireUnspoilt(link.head(), true);
+        // OpenSSL's own refusal looks like a failed connection, and would spoil the reading that goes on.
+        Refusals.seal(link, "Cannot write to TLS after shutdownOutput()");
         return Call.get(call -> {
             int result = SSL_shutdown(connection.ssl);
             connection.notified = result >= 0;
@@ -85,16 +92,18 @@ final class Shutdown {
      * its only chance to learn that the server refused its certificate, and with it the data.
      */
     private static void takeTickets(Link link) throws IOException {
-        if (!link.canWait() || !link.owner().closeFlag()) {
+        if (!link.blocks() || !link.owner().closeFlag()) {
             return;
         }
         List<OpenSslError> errors = new ArrayList<>();
         try {
-            Driver.drive(link, "drain", false, Deadline.after(LINGER), () -> {
+            Driver.repeat(link, "drain", Deadline.after(LINGER), () -> {
                 return Call.get(call -> {
-                    BIO_read(link.pointer(), call.secret(1), 1);
+                    int result = BIO_read(link.pointer(), call.secret(1), 1);
                     errors.addAll(call.drainErrors());
-                    Retries.take(link);
+                    if (result <= 0) {
+Retries.take(link, result);
+}
                     return 0;
                 });
             });

@@ -1,5 +1,17 @@
 package org.libcrypto4j.tls;
 
+import static org.libcrypto4j.bindings.ssl_h.BIO_f_ssl;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CIPHER_standard_name;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_NEGOTIATED_GROUP;
+import static org.libcrypto4j.bindings.ssl_h.SSL_ctrl;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get0_alpn_selected;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get_current_cipher;
+import static org.libcrypto4j.bindings.ssl_h.SSL_group_to_name;
+import static org.libcrypto4j.bindings.ssl_h.SSL_new;
+import static org.libcrypto4j.bindings.ssl_h.SSL_session_reused;
+import static org.libcrypto4j.bindings.ssl_h.SSL_set_accept_state;
+import static org.libcrypto4j.bindings.ssl_h.SSL_set_connect_state;
+import static org.libcrypto4j.bindings.ssl_h.SSL_version;
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
@@ -48,7 +60,7 @@ public final class TlsBio extends Bio {
         super(Link.newBio(BIO_f_ssl()));
         connection = new Connection(link.pointer(), policy);
         link.setKind(connection);
-        Tap.setGate(link, connection.unfinishedWrite);
+        Tap.setGate(link, connection);
     }
 
     /**

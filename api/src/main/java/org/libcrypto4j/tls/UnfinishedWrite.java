@@ -1,5 +1,6 @@
 package org.libcrypto4j.tls;
 
+import org.libcrypto4j.internal.Frame;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.ssl_h.SSL3_RT_MAX_PLAIN_LENGTH;
 
@@ -16,7 +17,7 @@ import org.libcrypto4j.internal.bio.Retries;
  * A write that TLS did not finish is encrypted already. Given other bytes next, OpenSSL would send the old ones and
  * count them as the new. This listens on the BIO itself, so that it also sees writes from the filters above.
  */
-final class UnfinishedWrite implements BioListener {
+final class UnfinishedWrite {
     private final MemorySegment bio;
 
     /** Where the running write's bytes are. An event after the write shows only those that were taken. */
@@ -33,8 +34,7 @@ final class UnfinishedWrite implements BioListener {
         return committed != null;
     }
 
-    @Override
-    public void on(BioEvent event) throws IOException {
+    void on(BioEvent event) throws IOException {
         if (event.operation() != BioEvent.Operation.WRITE) {
             return;
         }
@@ -44,7 +44,7 @@ final class UnfinishedWrite implements BioListener {
         } else if (event.result() > 0) {
             forget();
         } else {
-            failed = Retries.of(bio) == RetryReason.NONE;
+            failed = Retries.of(bio) == RetryReason.NONE || Frame.isFailing();
             if (committed == null) {
                 long length = Math.min(event.argument(), SSL3_RT_MAX_PLAIN_LENGTH());
                 committed = MemorySegment.ofAddress(address).reinterpret(length).toArray(JAVA_BYTE);

@@ -134,17 +134,15 @@ class JavaBioTest {
     @Test
     void bytesReadBeforeAFailureAreNotLost() throws IOException {
         IOException thrown = new IOException();
-        InputStream failing = new InputStream() {
+        BioHandler failing = new BioHandler() {
             private int left = 3;
 
             @Override
-            public int read() throws IOException {
-                throw thrown;
-            }
-
-            @Override
-            public int read(byte[] bytes, int offset, int length) throws IOException {
-                return left-- > 0 ? 1 : read();
+            public int read(MemorySegment destination) throws IOException {
+                if (left-- == 0) {
+                    throw thrown;
+                }
+                return 1;
             }
         };
         try (Bio chain = BufferBio.create().push(JavaBio.of(failing))) {

@@ -1,5 +1,15 @@
 package org.libcrypto4j.bio;
 
+import java.lang.foreign.Arena;
+import java.util.Arrays;
+import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
+import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
+import static org.libcrypto4j.bindings.bio_h.BIO_puts;
+import static org.libcrypto4j.bindings.bio_h.BIO_read;
+import static org.libcrypto4j.bindings.BioFlagMacros.BIO_should_retry;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
+import java.lang.foreign.MemorySegment;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -133,12 +143,22 @@ class NetworkBioTest {
     }
 
     @Test
-    void aWriteThatWaitsInCTimesOut() throws IOException {
+    void aWriteThroughACipherTimesOutAndGoesOn() throws Exception {
+        byte[] data = Samples.random(24 << 20);
+        ByteBuffer rest = ByteBuffer.wrap(data);
+        client.connect();
         client.setTimeout(Duration.ofMillis(50));
-        Bio chain = CipherBio.encrypt("AES-128-CTR", new byte[16], new byte[16]).push(client);
-        assertThatThrownBy(() -> chain.outputStream().write(new byte[64 << 20]))
-                .isInstanceOf(SocketTimeoutException.class);
-        assertThatThrownBy(chain::close).isInstanceOf(SocketTimeoutException.class);
+        Bio chain = FilterKind.STREAM_CIPHER.writer().push(client);
+        assertThatThrownBy(() -> chain.write(rest)).isInstanceOf(SocketTimeoutException.class);
+
+        try (Bio far = FilterKind.STREAM_CIPHER.reader().push(server.accept())) {
+            Background<byte[]> received = Background.run(far.inputStream()::readAllBytes);
+            client.setTimeout(Duration.ZERO);
+            chain.write(rest);
+            chain.close();
+
+            assertThat(Arrays.mismatch(received.result(), data)).isEqualTo(-1);
+        }
     }
 
     @Test
@@ -194,6 +214,108 @@ class NetworkBioTest {
                 peer.setSoLinger(true, 0);
             }
             assertThatThrownBy(far.inputStream()::readAllBytes).hasMessageContaining("reset by peer");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aResetThatAWriteMetIsStillNoEndForAReader(boolean twoBios) throws IOException {
+        Socket peer = new Socket(ANY_PORT.getAddress(), server.localAddress().getPort());
+        try (SocketBio far = server.accept();
+                Bio reader = twoBios ? SocketBio.of(far.fd(), false) : far) {
+            peer.setSoLinger(true, 0);
+            peer.close();
+            assertThatThrownBy(() -> far.outputStream().write(new byte[64 << 20])).hasMessageContaining("reset");
+
+            for (int i = 0; i < 2; i++) {
+                assertThatThrownBy(() -> reader.read(new byte[1])).hasMessageContaining("reset by peer");
+            }
+        }
+    }
+
+    @Test
+    void aResetAfterOurOwnShutdownIsNoEnd() throws IOException {
+        try (ServerSocket listener = new ServerSocket(0, 1, ANY_PORT.getAddress());
+                ConnectBio near = ConnectBio.to((InetSocketAddress) listener.getLocalSocketAddress());
+                Bio chain = BufferBio.create().push(near)) {
+            near.puts("request");
+            near.shutdownOutput();
+            try (Socket peer = listener.accept()) {
+                peer.getOutputStream().write(utf8("part"));
+                peer.setSoLinger(true, 0);
+            }
+
+            assertThatThrownBy(chain.inputStream()::readAllBytes).hasMessageContaining("reset by peer");
+        }
+    }
+
+    @Test
+    void usingASocketLeavesItsModeAlone() throws IOException {
+        client.puts("a");
+        try (SocketBio second = SocketBio.of(client.fd(), false)) {
+            assertThat(second.isBlocking()).isTrue();
+        }
+    }
+
+    @Test
+    void foreignCodeConnectsWaitsAndTimesOutAsOnOpenSslsOwnSocket() throws Exception {
+        MemorySegment lent = client.segment();
+        try (Arena arena = Arena.ofConfined()) {
+            assertThat(BIO_puts(lent, arena.allocateFrom("ping"))).isEqualTo(4);
+            assertThat(BIO_ctrl(lent, BIO_C_GET_FD(), 0, MemorySegment.NULL)).isEqualTo(client.fd());
+            try (SocketBio far = server.accept()) {
+                client.setTimeout(Duration.ofMillis(20));
+                assertThat(BIO_read(lent, arena.allocate(9), 9)).isEqualTo(-1);
+                assertThat(BIO_should_retry(lent)).isNotZero();
+
+                client.setTimeout(Duration.ZERO);
+                Background<Integer> read = Background.run(() -> BIO_read(lent, Arena.ofAuto().allocate(9), 9)).reach("poll");
+                far.puts("pong");
+                assertThat(read.result()).isEqualTo(4);
+            }
+        }
+    }
+
+    @Test
+    void aNameThatIsNotOneSaysSo() throws IOException {
+        // The resolver refuses an empty label without asking anyone.
+        try (ConnectBio lost = ConnectBio.to(InetSocketAddress.createUnresolved("a..b", 1))) {
+            assertThatThrownBy(lost::connect).isInstanceOf(OpenSslException.class).hasMessageContaining("a..b");
+        }
+    }
+
+    @Test
+    void datagramsThatFitExactlyAreReadAndEmptyOnesSkipped() throws Exception {
+        try (DatagramBio bound = DatagramBio.bind(ANY_PORT);
+                DatagramSocket sender = new DatagramSocket(0, ANY_PORT.getAddress())) {
+            sender.connect(bound.localAddress());
+            Background<?> pings = Background.run(() -> {
+                for (int i = 0; i < 2_000; i++) {
+                    sender.send(new DatagramPacket(new byte[0], 0));
+                    sender.send(new DatagramPacket(new byte[48], 48));
+                    sender.receive(new DatagramPacket(new byte[1], 1));
+                }
+                return null;
+            });
+            for (int i = 0; i < 2_000; i++) {
+                assertThat(bound.read(new byte[48])).isEqualTo(48);
+                bound.puts("k");
+            }
+            pings.result();
+        }
+    }
+
+    @Test
+    void aBufferReadsLinesFromDatagramsAndLeavesOneThatDoesNotFitForLater() throws IOException {
+        try (DatagramBio bound = DatagramBio.bind(ANY_PORT);
+                DatagramBio sender = DatagramBio.to(bound.localAddress());
+                Bio chain = BufferBio.create().push(bound)) {
+            sender.puts("one\ntwo\n");
+            assertThat(chain.gets(new byte[99])).isEqualTo(4);
+            sender.write(new byte[6_000]);
+
+            assertThat(chain.read(new byte[6_000])).isEqualTo(4);
+            assertThat(chain.read(new byte[6_000])).isEqualTo(6_000);
         }
     }
 

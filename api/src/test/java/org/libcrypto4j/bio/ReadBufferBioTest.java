@@ -1,5 +1,6 @@
 package org.libcrypto4j.bio;
 
+import java.io.ByteArrayInputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -26,6 +27,17 @@ class ReadBufferBioTest {
             assertThat(in.readAllBytes()).isEqualTo(utf8("23456789"));
             chain.reset();
             assertThat(in.readAllBytes()).isEqualTo(utf8("0123456789"));
+        }
+    }
+
+    @Test
+    void aResetStopsHereSoThatNothingBeneathCanRefuseIt() throws IOException {
+        byte[] encoded = FilterKind.STREAM_CIPHER.encode(utf8("again"));
+        try (Bio chain = Bio.chain(
+                ReadBufferBio.create(), FilterKind.STREAM_CIPHER.reader(), JavaBio.of(new ByteArrayInputStream(encoded)))) {
+            assertThat(chain.inputStream().readAllBytes()).isEqualTo(utf8("again"));
+            chain.reset();
+            assertThat(chain.inputStream().readAllBytes()).isEqualTo(utf8("again"));
         }
     }
 

@@ -1,5 +1,22 @@
 package org.libcrypto4j.safety;
 
+import org.libcrypto4j.bio.AcceptBio;
+import org.libcrypto4j.testing.Background;
+import org.libcrypto4j.bio.BioFilter;
+import org.libcrypto4j.bio.BufferBio;
+import java.util.concurrent.CompletableFuture;
+import org.libcrypto4j.bio.ConnectBio;
+import java.time.Duration;
+import java.util.concurrent.ForkJoinPool;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import org.libcrypto4j.OpenSsl;
+import java.io.PipedInputStream;
+import java.io.PipedOutputStream;
+import java.net.Socket;
+import org.libcrypto4j.tls.TlsBio;
+import org.libcrypto4j.tls.TlsContext;
+import org.libcrypto4j.bindings.bio_h;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
@@ -33,13 +50,66 @@ class ThreadsTest {
     @Test
     void eachOfTwentyThousandVirtualThreadsGetsItsOwnError() {
         // In a new JVM and on many carriers, because the first failures, which link the code, are the ones at risk.
-        assertThat(Child.lines(Child.command(OwnErrors.class, "-Djdk.virtualThreadScheduler.parallelism=8")))
+        assertThat(Child.lines(Child.command(OwnErrors.class, "-Djdk.virtualThreadScheduler.parallelism=8", "-Djava.lang.invoke.MethodHandle.CUSTOMIZE_THRESHOLD=3")))
                 .containsExactly("20000");
     }
 
     @Test
     void closingAChainOrAnArenaUnderATransferOnlyEndsIt() {
         assertThat(Child.run(CloseRace.class)).containsExactly("survived");
+    }
+
+    @Test
+    void idleReadersOnVirtualThreadsHoldNoCarrierAndCostNoThreadEach() {
+        assertThat(Child.lines(Child.command(
+                        IdleReaders.class,
+                        "-Djdk.virtualThreadScheduler.parallelism=1",
+                        "-Djdk.virtualThreadScheduler.maxPoolSize=1")))
+                .containsExactly("all woke");
+    }
+
+    @Test
+    void aDeadlineOnAStreamPassesWhileTheCommonPoolIsFull() {
+        assertThat(Child.lines(Child.command(FullPool.class, "-Djava.util.concurrent.ForkJoinPool.common.parallelism=1")))
+                .containsExactly("SocketTimeoutException");
+    }
+
+    /** With one carrier, a single pinned reader would keep the others from ever starting. */
+    static final class IdleReaders {
+        private static final int READERS = 200;
+
+        static void main() throws Exception {
+            int before = Thread.getAllStackTraces().size();
+            List<Bio> peers = new ArrayList<>();
+            List<Background<Integer>> readers = new ArrayList<>();
+            try (AcceptBio server = AcceptBio.listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))) {
+                InetSocketAddress address = server.localAddress();
+                for (int i = 0; i < READERS; i++) {
+                    Bio end = i % 2 == 0 ? ConnectBio.to(address) : JavaBio.of(new Socket(address.getAddress(), address.getPort()));
+                    Bio chain = Bio.chain(BufferBio.create(), JavaBio.of(new BioFilter() {}), Base64Bio.create(), end);
+                    readers.add(Background.runVirtually(() -> chain.gets(new byte[9])).reach("await"));
+                    peers.add(server.accept());
+                }
+            }
+            assertThat(Thread.getAllStackTraces().size() - before).isLessThan(20);
+            for (int i = 0; i < READERS; i++) {
+                peers.get(i).puts("aGkK");
+                assertThat(readers.get(i).result()).isEqualTo(3);
+            }
+            System.out.println("all woke");
+        }
+    }
+
+    static final class FullPool {
+        static void main() throws Exception {
+            try (TlsContext context = TlsScenarios.build(TlsContext.client().handshakeTimeout(Duration.ofMillis(50)))) {
+                TlsBio client = TlsBio.client(context, "localhost");
+                client.push(JavaBio.of(new PipedInputStream(new PipedOutputStream()), OutputStream.nullOutputStream()));
+                CompletableFuture<Throwable> thrown = new CompletableFuture<>();
+                ForkJoinPool.commonPool().execute(() -> thrown.complete(catchThrowable(client::handshake)));
+                System.out.println(thrown.get().getClass().getSimpleName());
+            }
+        }
     }
 
     static final class OwnErrors {
@@ -55,6 +125,7 @@ class ThreadsTest {
                         started.countDown();
                         started.await();
                         failInOpenSsl(name);
+                        failAndYield(name);
                         Thread.yield();
                         failInHandler(new IOException(name));
                         return null;
@@ -74,6 +145,16 @@ class ThreadsTest {
             assertThat(thrown.errors())
                     .isNotEmpty()
                     .allMatch(error -> error.data().contains(name));
+        }
+
+        private static void failAndYield(String name) {
+            OpenSslException thrown = catchThrowableOfType(OpenSslException.class, () -> OpenSsl.call(scope -> {
+                MemorySegment bio = bio_h.BIO_new_file(scope.allocateFrom(name), scope.allocateFrom("r"));
+                Thread.yield();
+                return scope.check(bio, "open");
+            }));
+
+            assertThat(thrown.errors()).hasSize(2).first().matches(error -> error.data().contains(name));
         }
 
         private static void failInHandler(IOException failure) throws IOException {

@@ -1,20 +1,13 @@
 package org.libcrypto4j.internal.bio;
 
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
-
+import java.util.concurrent.locks.ReentrantLock;
 /** What the members of a chain share. The lock guards the plain fields here and in every {@link Link}. */
 final class Chain {
     static final int IDLE = Integer.MAX_VALUE;
 
     final ChainLock lock = new ChainLock();
-
-    /** Held across a write's waits, since TLS must finish one write before it is given another. */
-    final ReentrantLock writeTurn = new ReentrantLock();
-
-    /** The threads that wait for the transport, outside the lock. */
-    final AtomicInteger waiters = new AtomicInteger();
 
     /**
      * Only members lower than this may be entered: all when idle, none during a native call, and those beneath a Java
@@ -41,4 +34,63 @@ final class Chain {
 
     /** What the last failed call threw. A failed wait sets it without the lock. */
     volatile @Nullable Throwable lastFailure;
+
+    private Attempt attempt = new Attempt(null);
+    private volatile @Nullable Waiters waiters;
+
+    /** The threads that wait for the transport, outside the lock. Most chains have none, ever. */
+    static final class Waiters {
+        final AtomicInteger count = new AtomicInteger();
+
+        /** How many of them see to the transport's backlog. */
+        final AtomicInteger delivering = new AtomicInteger();
+
+        // Each is held across its waits: a second reader would take the input that the first waits for, and a second
+        // writer would put its bytes among the first's.
+        final ReentrantLock readTurn = new ReentrantLock();
+        final ReentrantLock writeTurn = new ReentrantLock();
+    }
+
+    Waiters waiters() {
+        Waiters existing = waiters;
+        return existing != null ? existing : createWaiters();
+    }
+
+    boolean hasWaiters() {
+        Waiters existing = waiters;
+        return existing != null && existing.count.get() > 0;
+    }
+
+    Attempt attempt() {
+        return attempt;
+    }
+
+    /** Whether this thread is inside an attempt, and so calls from a Java filter. */
+    boolean isNested() {
+        return lock.isHeldByCurrentThread() && attempt.isActive();
+    }
+
+    Attempt beginAttempt(Link origin, boolean afterPause) {
+        if (attempt.isActive() && !attempt.isInPromptFilter()) {
+            attempt = new Attempt(attempt);
+        }
+        attempt.begin(origin.shape().height(), afterPause);
+        return attempt;
+    }
+
+    void endAttempt(Attempt ended) {
+        ended.end();
+        if (ended.outer != null && !ended.isActive()) {
+            attempt = ended.outer;
+        }
+    }
+
+    private synchronized Waiters createWaiters() {
+        Waiters existing = waiters;
+        if (existing == null) {
+            existing = new Waiters();
+            waiters = existing;
+        }
+        return existing;
+    }
 }

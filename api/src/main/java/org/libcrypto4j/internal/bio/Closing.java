@@ -27,7 +27,7 @@ public final class Closing {
     }
 
     public static void close(Link link) throws IOException {
-        if (link.chain.closed) {
+        if (link.chain().closed) {
             return;
         }
         StackRoom.require();
@@ -37,8 +37,8 @@ public final class Closing {
                 return;
             }
             Link head = link.head();
-            for (Link member = head; member != null; member = member.next) {
-                member.resource.endLoan();
+            for (Link member = head; member != null; member = member.next()) {
+                member.resource().endLoan();
             }
             chain.closed = true;
             if (chain.lock.isReentered()) {
@@ -67,26 +67,26 @@ public final class Closing {
     }
 
     private static Chain lockOrAbort(Link link) throws IOException {
-        Chain chain = link.chain;
+        Chain chain = link.chain();
         if (chain.lock.tryLock() || chain.lock.tryLock(Deadline.after(PATIENCE))) {
             if (link.isIn(chain)) {
                 return chain;
             }
             chain.lock.unlock();
         } else {
-            abort(link.tail, chain);
+            abort(link.tail(), chain);
         }
         return link.lock();
     }
 
     private static void abort(Link tail, Chain chain) throws IOException {
         Transport transport = tail.kind().transport();
-        if (transport != null && tail.resource.tryRetain()) {
+        if (transport != null && tail.resource().tryRetain()) {
             try {
                 chain.aborted = true;
                 transport.abort();
             } finally {
-                tail.resource.release();
+                tail.resource().release();
             }
         }
     }
@@ -94,7 +94,7 @@ public final class Closing {
     private void complete() throws IOException {
         Throwable reported = chain.lastFailure;
         chain.finishing = true;
-        if (chain.waiters.get() > 0) {
+        if (chain.hasWaiters()) {
             chain.limit = Deadline.after(PATIENCE);
         }
         try {
@@ -103,11 +103,11 @@ public final class Closing {
             record(t, reported);
         }
         chain.finishing = false;
-        if (chain.waiters.get() > 0) {
-            attempt(() -> abort(head.tail, chain), reported);
+        if (chain.hasWaiters()) {
+            attempt(() -> abort(head.tail(), chain), reported);
         }
-        for (Link member = head; member != null; member = member.next) {
-            attempt(member.resource::close, reported);
+        for (Link member = head; member != null; member = member.next()) {
+            attempt(member.resource()::close, reported);
         }
         if (failure != null) {
             throw Upcalls.rethrow(failure);
@@ -115,40 +115,58 @@ public final class Closing {
     }
 
     private void finishOutput() throws IOException {
-        if (head.tail.isFilter()) {
+        if (head.tail().isFilter()) {
             requireNothingStranded();
             return;
         }
+        Throwable spoilt = Refusals.cause(head, true);
+        if (spoilt != null) {
+            abandonOutput(spoilt);
+            return;
+        }
         flushUnflushed();
-        for (Link member = head; member != null; member = member.next) {
+        for (Link member = head; member != null; member = member.next()) {
             member.kind().finish(member);
+        }
+        requireSent(head, Driver.deliver(head, "flush", Deadline.NEVER));
+    }
+
+    // Padding or close_notify would vouch for output that has a gap.
+    private void abandonOutput(Throwable cause) throws IOException {
+        boolean reported = head.lastThrew(cause);
+        if (!head.tail().remains().borrowed) {
+            requireSent(head.tail(), Flush.regardless(head.tail(), Flush.Depth.FULL));
+        }
+        if (!reported) {
+            Refusals.requireUnspoilt(head, true);
         }
     }
 
     // A chain that was only read is not flushed: that would write its input back, or finalise a cipher twice.
     private void flushUnflushed() throws IOException {
-        for (Link member = head; member != null && !member.remains.borrowed; member = member.next) {
-            if (member.stranded || Flush.hasUnflushedOutput(member)) {
-                flush(member);
-                return;
-            }
-            if (member.kind().owesOutput(member) && head.tail.kind().writable()) {
-                flush(member);
+        boolean forReading = false;
+        for (Link member = head; member != null && !member.remains().borrowed; member = member.next()) {
+            forReading |= member.ledger().isMeantForReading();
+            if (member.ledger().isStranded()
+                    || Flush.hasUnflushedOutput(member)
+                    || (!forReading && Flush.owesPadding(member) && head.tail().kind().takesUnaskedOutput())) {
+                requireSent(member, Flush.flush(member, Flush.Depth.FULL));
                 return;
             }
         }
     }
 
-    private static void flush(Link link) throws IOException {
-        if (!Flush.flush(link, false)) {
+    private static void requireSent(Link link, boolean sent) throws IOException {
+        if (!sent) {
             throw new WouldBlockException(
-                    "Closed " + link.describeChain() + " with output unwritten, as flushing would block", link.retry);
+                    "Closed " + link.describeChain() + " with output unwritten, as flushing would block",
+                    link.retry());
         }
     }
 
     private void requireNothingStranded() throws IOException {
-        for (Link member = head; member != null; member = member.next) {
-            if (member.stranded) {
+        for (Link member = head; member != null; member = member.next()) {
+            if (member.ledger().isStranded()) {
                 throw new IOException(
                         "Closed " + member.name() + " with output unwritten: flush a filter before you pop it");
             }

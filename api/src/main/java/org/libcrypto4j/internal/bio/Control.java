@@ -1,5 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
+import java.util.ArrayList;
+import java.util.List;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_RESET;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_SEEK;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_TELL;
@@ -19,9 +21,9 @@ public final class Control {
 
     /** Sends a command without a pointer, keeping {@code errno}. The chain is entered. */
     public static long send(Link link, int command, long argument) {
-        return link.usesErrno
-                ? NativeIo.WithErrno.ctrl(link.pointer, command, argument)
-                : BIO_ctrl(link.pointer, command, argument, MemorySegment.NULL);
+        return link.shape().usesErrno()
+                ? NativeIo.WithErrno.ctrl(link.pointer(), command, argument)
+                : BIO_ctrl(link.pointer(), command, argument, MemorySegment.NULL);
     }
 
     /** Enters the chain and sends a command that cannot fail. */
@@ -38,36 +40,44 @@ public final class Control {
             throw new IllegalArgumentException("BIO_ctrl command " + command + " needs a pointer");
         }
         return link.run((_, bio) -> {
+            if (command == bio_h.BIO_C_SET_BUF_MEM()) {
+                link.markLent();
+            }
             long result = BIO_ctrl(bio, command, argument, pointer);
-            link.retry = Retries.of(bio);
+            link.setRetry(Retries.of(bio));
             return result;
         });
     }
 
     /** A filter's own pending count. With nothing in it, it would answer with the next BIO's. */
     public static long ownPending(Link link, int command) {
-        try (Tap.Restore _ = link.next == null ? null : Tap.hold(link.next, command, 0)) {
+        try (Tap.Restore _ = link.next() == null ? null : Tap.hold(link.next(), command, 0)) {
             return send(link, command, 0);
         }
     }
 
     public static void reset(Link link) throws IOException {
         link.run((call, _) -> {
-            for (Link member = link; member != null; member = member.next) {
-                member.kind().beforeReset(member);
-            }
+            List<Link> reached = reachedByReset(link);
+            reached.forEach(member -> member.kind().checkReset(member));
             // These two answer as fseek does.
-            boolean zeroIsSuccess = link.tail.type == BIO_TYPE_FILE() || link.tail.type == BIO_TYPE_FD();
+            int last = reached.getLast().type();
+            boolean zeroIsSuccess = last == BIO_TYPE_FILE() || last == BIO_TYPE_FD();
             if (send(link, BIO_CTRL_RESET(), 0) < (zeroIsSuccess ? 0 : 1)) {
                 throw Failures.of(link, "reset", call.drainErrors());
             }
-            for (Link member = link; member != null; member = member.next) {
-                member.postponed = null;
-                member.stranded = false;
-                member.kind().afterReset(member);
-            }
+            reached.forEach(member -> member.ledger().reset());
+            reached.getLast().refresh();
             return true;
         });
+    }
+
+    private static List<Link> reachedByReset(Link link) {
+        List<Link> reached = new ArrayList<>();
+        for (Link member = link; member != null; member = member.kind().has(Trait.KEEPS_RESET) ? null : member.next()) {
+            reached.add(member);
+        }
+        return reached;
     }
 
     public static long tell(Link link) throws IOException {
@@ -85,6 +95,7 @@ public final class Control {
             if (position(link, call, BIO_C_FILE_TELL(), 0, verb) != target) {
                 throw new Outcome(link, verb, false, call.drainErrors(), 0).because("it is not seekable");
             }
+            Linking.forgetPosition(link.tail());
             return true;
         });
     }
@@ -93,7 +104,7 @@ public final class Control {
         // OpenSSL passes a result through a BIO's callback as an int.
         long result = Tap.unheard(link, () -> send(link, command, argument));
         if (result < 0) {
-            throw link.usesErrno
+            throw link.shape().usesErrno()
                     ? Failures.of(link, verb, call.drainErrors())
                     : new Outcome(link, verb, false, call.drainErrors(), 0).because("it has no such position");
         }

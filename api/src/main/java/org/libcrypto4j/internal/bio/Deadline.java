@@ -1,7 +1,9 @@
 package org.libcrypto4j.internal.bio;
 
+import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
+import java.util.concurrent.locks.Lock;
 import java.util.concurrent.TimeUnit;
 
 /** A moment on the monotonic clock after which a wait gives up. */
@@ -39,7 +41,34 @@ public record Deadline(long start, long nanos) {
 
     public void check(String action) throws SocketTimeoutException {
         if (remainingNanos() == 0) {
-            throw new SocketTimeoutException("Cannot " + action + ": timed out after " + nanos / 1_000_000 + " ms");
+            throw expired(action);
         }
+    }
+
+    public SocketTimeoutException expired(String action) {
+        return new SocketTimeoutException("Cannot " + action + ": timed out after " + nanos / 1_000_000 + " ms");
+    }
+
+    /** Takes a lock that another thread holds across a wait of its own. An interrupted thread gets one that is free. */
+    public void acquire(Lock lock) throws InterruptedIOException {
+        try {
+            if (!lock.tryLock() && !lock.tryLock(remainingNanos(), TimeUnit.NANOSECONDS)) {
+                throw expired("use a BIO after another thread");
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw interrupted();
+        }
+    }
+
+    /** An interrupted thread cannot park, and would spin. Its flag stays set. */
+    public static void requireUninterrupted() throws InterruptedIOException {
+        if (Thread.currentThread().isInterrupted()) {
+            throw interrupted();
+        }
+    }
+
+    public static InterruptedIOException interrupted() {
+        return new InterruptedIOException("Interrupted while waiting for a BIO");
     }
 }

@@ -1,14 +1,17 @@
 package org.libcrypto4j.internal.bio;
 
-import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.channels.AsynchronousCloseException;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.time.Duration;
+import java.io.IOException;
+import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bio.RetryReason;
-import org.libcrypto4j.internal.StackRoom;
-
-/** Repeats a native call that would block, waiting for the chain's {@link Transport} in between. */
+import org.libcrypto4j.internal.Upcalls;
+/** The one place that waits: it repeats an attempt that would block, with a {@link Wait} in between. */
 public final class Driver {
+    /** How long the last words of a failed call may take. */
+    private static final Duration LAST_WORDS = Duration.ofMillis(250);
+
     /** One try, with the chain entered. Answers 0, with the link's retry reason set, if it would block. */
     @FunctionalInterface
     public interface Step {
@@ -19,145 +22,111 @@ public final class Driver {
 
     /** Gets the members from {@code link} down ready for data, lowest first. False if that would block. */
     public static boolean prepare(Link link) throws IOException {
-        Link next = link.next;
-        if (next != null && next.needsDriving && !prepare(next)) {
-            link.retry = next.retry;
+        Link next = link.next();
+        if (next != null && next.shape().driven() && !prepare(next)) {
+            link.setRetry(next.retry());
             return false;
         }
         return link.kind().prepare(link);
     }
 
     /**
-     * Runs {@code step} until it makes progress.
+     * Runs {@code step} until it makes progress. What it writes may still need to be {@linkplain #deliver delivered}.
      *
      * @param verb what it does, as in "Cannot <i>read from</i> X"
-     * @param writing whether a filter might keep part of it back, unless the transport waits in place
-     * @return the step's answer, which is 0 only if the transport does not block
+     * @return the step's answer, which is 0 only if the caller is to do the waiting
      */
-    public static long drive(Link link, String verb, boolean writing, Deadline limit, Step step) throws IOException {
-        if (!writing || !link.canWait() || link.isEntered()) {
-            return repeat(link, verb, writing, limit, step);
-        }
-        StackRoom.require();
-        ReentrantLock turn = link.chain.writeTurn;
+    public static long repeat(Link link, String verb, Deadline limit, Step step) throws IOException {
+        Wait wait = new Wait(link, verb, limit);
         try {
-            // Trying first lets an interrupted thread write, as a stream does.
-            if (!turn.tryLock()) {
-                turn.lockInterruptibly();
-            }
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException("Interrupted while waiting to " + verb + " a BIO");
-        }
-        try {
-            return repeat(link, verb, writing, limit, step);
-        } finally {
-            turn.unlock();
-        }
-    }
-
-    private static long repeat(Link link, String verb, boolean writing, Deadline limit, Step step) throws IOException {
-        Deadline deadline = null;
-        while (true) {
-            if (deadline != null && link.chain.closed && !link.isEntered()) {
-                throw new AsynchronousCloseException();
-            }
-            Chain chain = link.enter();
-            Link tail = link.tail;
-            Transport transport = tail.kind().transport();
-            boolean staged = false;
-            boolean waits = false;
-            long result;
-            RetryReason reason;
-            try {
-                link.retry = RetryReason.NONE;
-                if (transport == null) {
-                    return Flush.withoutSpinning(link.next, step);
-                }
-                if (deadline == null) {
-                    deadline = transport.deadline().earlier(limit).earlier(chain.limit);
-                }
-                transport.begin(!writing || link.writesThrough);
-                // A Java filter waits for the members beneath it within this step.
-                Deadline outerLimit = chain.limit;
-                chain.limit = outerLimit.earlier(limit);
-                try {
-                    result = Flush.withoutSpinning(link.next, step);
-                } finally {
-                    chain.limit = outerLimit;
-                    staged = transport.end(tail.lent);
-                }
-                reason = link.retry;
-                waits = staged || reason != RetryReason.NONE;
-                if (waits) {
-                    // Keeps the descriptor from being closed, and its number reused, under the wait.
-                    tail.resource.retain();
-                    chain.waiters.incrementAndGet();
-                }
-            } catch (Throwable t) {
-                chain.lastFailure = t;
-                if (staged && transport != null && deadline != null) {
-                    deliverLastWords(transport, deadline, t);
-                }
-                throw t;
-            } finally {
-                exit(link, chain, tail, waits);
-            }
-            if (!waits) {
-                return result;
-            }
-            try {
-                if (staged) {
-                    transport.deliver(deadline);
-                }
-                if (reason == RetryReason.NONE || !transport.await(reason, deadline)) {
+            while (true) {
+                long result = attempt(link, limit, step, wait);
+                if (result != 0 || !wait.isDue()) {
                     return result;
                 }
-                if (deadline.remainingNanos() == 0) {
-                    deadline.check(verb + " " + link.describeChain());
+                wait.run();
+            }
+        } catch (OpenSslException e) {
+            deliverLastWords(link, e);
+            throw e;
+        } finally {
+            wait.release();
+        }
+    }
+
+    /** Waits until the transport has passed on what it took from the filters. False if that would block. */
+    public static boolean deliver(Link link, String verb, Deadline limit) throws IOException {
+        Transport transport = link.shape().transport();
+        // Under a Java filter that is left to the outermost call, which can wait outside C.
+        if (transport == null || link.chain().isNested()) {
+            return true;
+        }
+        while (transport.backlog() > 0) {
+            AtomicInteger delivering = link.chain().waiters().delivering;
+            delivering.incrementAndGet();
+            try {
+                if (repeat(link, verb, limit, () -> drain(link, transport)) == 0) {
+                    return false;
                 }
-            } catch (IOException e) {
-                chain.lastFailure = e;
-                boolean closedByAnother = (chain.aborted || chain.closed) && !(link.isEntered() && chain.finishing);
-                throw closedByAnother && !(e instanceof AsynchronousCloseException) ? closedUnder(e) : e;
+            } catch (AsynchronousCloseException | IllegalStateException e) {
+                if (link.isOpen()) {
+                    throw e;
+                } else if (transport.backlog() > 0) {
+                    throw Wait.closedUnder(e);
+                }
+                // The thread that closed the chain has sent it all, or lost it.
             } finally {
-                stopWaiting(chain, tail);
+                delivering.decrementAndGet();
             }
         }
+        transport.requireWhole();
+        return true;
     }
 
-    // Leaving may complete a close that a callback asked for, and fail.
-    private static void exit(Link link, Chain chain, Link tail, boolean waits) {
+    private static long attempt(Link link, Deadline limit, Step step, Wait wait) throws IOException {
+        Chain chain = wait.enter();
+        Deadline outerLimit = chain.limit;
+        Attempt attempt = chain.beginAttempt(link, wait.wasPause());
         try {
-            link.exit(chain);
-        } catch (Throwable t) {
-            if (waits) {
-                stopWaiting(chain, tail);
+            // A user's filter waits for the members beneath it within this step.
+            chain.limit = outerLimit.earlier(limit);
+            link.setRetry(RetryReason.NONE);
+            long result = Flush.withoutSpinning(link, step);
+            if (result == 0 && link.retry() != RetryReason.NONE && !attempt.isShared()) {
+                wait.plan(chain, attempt.isPaused());
             }
+            return result;
+        } catch (Throwable t) {
+            chain.lastFailure = t;
             throw t;
+        } finally {
+            chain.limit = outerLimit;
+            chain.endAttempt(attempt);
+            link.exit(chain);
         }
     }
 
-    private static void stopWaiting(Chain chain, Link tail) {
-        chain.waiters.decrementAndGet();
-        tail.resource.release();
+    // Any progress counts, so that a timeout limits each wait and not their sum.
+    private static long drain(Link link, Transport transport) throws IOException {
+        long before = transport.backlog();
+        transport.drain();
+        if (before == 0 || transport.backlog() < before) {
+            return 1;
+        }
+        link.setRetry(RetryReason.WRITE);
+        return 0;
     }
 
     // Such as the alert that tells a TLS peer why.
-    @SuppressWarnings("ReferenceEquality") // A throwable cannot suppress itself.
-    private static void deliverLastWords(Transport transport, Deadline deadline, Throwable failure) {
-        try {
-            transport.deliver(deadline);
-        } catch (IOException e) {
-            if (e != failure) {
-                failure.addSuppressed(e);
+    private static void deliverLastWords(Link link, OpenSslException failure) {
+        Chain chain = link.chain();
+        if (link.shape().session() && chain.waiters().delivering.get() == 0 && !chain.closed) {
+            try {
+                deliver(link, "write to", Deadline.after(LAST_WORDS));
+            } catch (IOException | RuntimeException e) {
+                var _ = Upcalls.combine(failure, e);
+                chain.lastFailure = failure;
             }
         }
-    }
-
-    private static IOException closedUnder(IOException cause) {
-        IOException closed = new AsynchronousCloseException();
-        closed.initCause(cause);
-        return closed;
     }
 }

@@ -1,42 +1,62 @@
 package org.libcrypto4j.internal.bio;
 
-import java.io.IOException;
 import java.nio.channels.AsynchronousCloseException;
+import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import java.util.Objects;
 import org.libcrypto4j.OpenSslError;
-
+import org.libcrypto4j.bio.WouldBlockException;
 /** Finds the best account of an operation that did not succeed. */
 public final class Failures {
+    /** A failure, and the member in which it began. */
+    record Account(IOException failure, Link culprit) {}
+
     private Failures() {}
 
     /** The exception for a failed operation. */
     public static IOException of(Link link, String verb, List<OpenSslError> errors) {
-        Outcome outcome = outcome(link, verb, false, errors);
-        IOException explained = ask(link, outcome);
-        return explained != null ? explained : outcome.failure();
+        return Objects.requireNonNull(explain(link, verb, false, errors)).failure();
+    }
+
+    /** Throws unless a transfer that C answered with {@code result}, which is not positive, met a clean end of input. */
+    public static void requireNone(Link link, Mode mode, int result, List<OpenSslError> errors) throws IOException {
+        Account account = explain(link, mode.verb(), result == 0 && !mode.writes(), errors);
+        if (account != null) {
+            throw account.failure();
+        }
+    }
+
+    public static WouldBlockException wouldBlock(Link link, String verb) {
+        return new WouldBlockException(
+                "Cannot " + verb + " " + link.describeChain() + " now: it would block", link.retry());
     }
 
     /** Null if the operation only met a clean end of input. */
-    static @Nullable IOException explain(Link link, String verb, boolean isEnd, List<OpenSslError> errors) {
-        if (!isEnd) {
-            return of(link, verb, errors);
+    static @Nullable Account explain(Link link, String verb, boolean isEnd, List<OpenSslError> errors) {
+        if (link.chain().aborted) {
+            return new Account(new AsynchronousCloseException(), link.tail());
         }
-        Outcome outcome = outcome(link, verb, true, errors);
-        IOException explained = ask(link, outcome);
-        return explained != null || errors.isEmpty() ? explained : outcome.failure();
+        int errno = link.shape().usesErrno() ? NativeIo.WithErrno.errno() : 0;
+        Outcome outcome = new Outcome(link, verb, isEnd, errors, errno);
+        Account explained = ask(link, outcome);
+        return explained != null || (isEnd && errors.isEmpty())
+                ? explained
+                : new Account(outcome.failure(), link.tail());
     }
 
-    private static Outcome outcome(Link link, String verb, boolean isEnd, List<OpenSslError> errors) {
-        return new Outcome(link, verb, isEnd, errors, link.usesErrno ? NativeIo.WithErrno.errno() : 0);
+    static boolean hasLostOutput(Link link) {
+        return link.shape().usesErrno() && link.tail().kind().hasLostOutput();
     }
 
     // The lowest member first: its failure is the cause of those above.
-    private static @Nullable IOException ask(Link link, Outcome outcome) {
-        if (link.chain.aborted) {
-            return new AsynchronousCloseException();
+    private static @Nullable Account ask(Link link, Outcome outcome) {
+        Link next = link.next();
+        Account below = next == null ? null : ask(next, outcome);
+        if (below != null) {
+            return below;
         }
-        IOException below = link.next == null ? null : ask(link.next, outcome);
-        return below != null ? below : link.kind().explain(link, outcome);
+        IOException own = link.kind().explain(link, outcome);
+        return own == null ? null : new Account(own, link);
     }
 }

@@ -1,75 +1,41 @@
 package org.libcrypto4j.internal.bio;
 
+import java.util.StringJoiner;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_FILTER;
-import static org.libcrypto4j.bindings.bio_h.BIO_free;
 import static org.libcrypto4j.bindings.bio_h.BIO_method_name;
 import static org.libcrypto4j.bindings.bio_h.BIO_method_type;
 import static org.libcrypto4j.bindings.bio_h.BIO_new;
-import static org.libcrypto4j.bindings.bio_h.BIO_pop;
-
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.lang.foreign.MemorySegment;
-import java.lang.ref.Reference;
-import java.util.Objects;
-import java.util.StringJoiner;
-import java.util.function.Consumer;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.Bio;
-import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.ErrorQueue;
+import java.util.function.Function;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import java.lang.ref.Reference;
 import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.StackRoom;
+import java.io.UncheckedIOException;
 import org.libcrypto4j.internal.Upcalls;
-
 /** One native BIO and its place in a chain. Every use of the pointer lies between {@link #enter} and {@link #exit}. */
 public final class Link {
     private static @Nullable Function<Bio, Link> finder;
 
-    final Bio owner;
-    final MemorySegment pointer;
-    final Resource resource;
-    final Remains remains;
-    final int type;
+    private final Bio owner;
+    private final MemorySegment pointer;
+    private final Resource resource;
+    private final Remains remains = new Remains();
+    private final Ledger ledger = new Ledger();
+    private final int type;
+    private volatile Chain chain = new Chain();
+    private @Nullable Link next;
+    private @Nullable Link previous;
+    private Shape shape;
 
-    volatile Chain chain = new Chain();
-
-    @Nullable
-    Link next;
-
-    @Nullable
-    Link previous;
-
-    // Summaries of this member and all beneath it, kept by summarise() so that a transfer need not walk the chain.
-    Link tail = this;
-    int height;
-    boolean inMemory;
-    boolean writesThrough;
-    boolean usesErrno;
-    boolean needsDriving;
-
-    /** Whether foreign code has had the pointer, and may have hung a callback on it. */
-    boolean lent;
-
-    RetryReason retry = RetryReason.NONE;
-
-    /** A read failure that came with some last bytes, kept for the next read. */
-    @Nullable
-    IOException postponed;
-
-    boolean wasRead;
-
-    /** Whether output was begun here, though perhaps with no byte yet. */
-    boolean outputBegun;
-
-    /** {@code BIO_number_written} at the last flush. */
-    long flushedCount;
-
-    /** Whether this filter left a chain with output still in it. */
-    boolean stranded;
+    /** Whether foreign code has had the pointer, and may have changed the BIO or hung a callback on it. */
+    private boolean lent;
 
     private int outerOpenBelow;
 
@@ -79,48 +45,12 @@ public final class Link {
         T run(Call call, MemorySegment bio) throws IOException;
     }
 
-    /** What must be undone when the BIO is freed. Apart from the link, which the cleaner watches. */
-    static final class Remains implements Consumer<MemorySegment> {
-        BioKind kind = BioKind.UNKNOWN;
-        final Scratch scratch = new Scratch();
-
-        /** Whether another owner's chain holds this BIO, and we hold only a reference. */
-        boolean borrowed;
-
-        @Nullable
-        Tap tap;
-
-        /** The next member, retained so that a chain is freed from its head in whatever order it is cleaned. */
-        @Nullable
-        Resource below;
-
-        @Override
-        public void accept(MemorySegment bio) {
-            try {
-                // Unlinked first, as foreign code may still hold a reference to either side.
-                if (below != null && !borrowed) {
-                    BIO_pop(bio);
-                }
-                if (tap != null) {
-                    tap.detach(bio);
-                }
-                kind.beforeFree(bio);
-            } finally {
-                BIO_free(bio);
-                scratch.free();
-                if (below != null) {
-                    below.release();
-                }
-            }
-        }
-    }
-
     public Link(Bio owner, MemorySegment pointer) {
         this.owner = owner;
-        remains = new Remains();
         resource = new Resource(this, owner.getClass(), pointer, remains);
         this.pointer = resource.pointer();
         type = BIO_method_type(pointer);
+        shape = new Shape(this, 0, false, false, false, false, null, 0);
     }
 
     /** Lets {@link Bio} share its link with the other packages, and not with users. */
@@ -136,16 +66,14 @@ public final class Link {
     public static MemorySegment newBio(MemorySegment method) {
         StackRoom.require();
         MemorySegment bio = BIO_new(method);
-        if (bio.address() == 0) {
-            throw new UncheckedIOException(ErrorQueue.failure("create a BIO", ErrorQueue.drain()));
-        }
-        return bio;
+        // A call costs more than the BIO, so only a second try pays for the reasons.
+        return bio.address() != 0 ? bio : Call.get(call -> call.require(BIO_new(method), "create a BIO"));
     }
 
     /** Part of construction. */
     public void setKind(BioKind kind) {
         remains.kind = kind;
-        summarise();
+        refresh();
     }
 
     /** Sets up a BIO that no one else has yet, and frees it if that fails. */
@@ -188,7 +116,7 @@ public final class Link {
     }
 
     public Link tail() {
-        return tail;
+        return shape.tail();
     }
 
     public int type() {
@@ -204,21 +132,44 @@ public final class Link {
     }
 
     public RetryReason retry() {
-        return retry;
+        return ledger.retry();
     }
 
     public void setRetry(RetryReason reason) {
-        retry = reason;
+        ledger.setRetry(reason);
     }
 
     /** Whether a read has entered the chain here or above. */
     public boolean isBeingRead() {
-        return wasRead || (previous != null && previous.isBeingRead());
+        return ledger.wasRead() || (previous != null && previous.isBeingRead());
     }
 
     /** Whether this thread is in one of our calls on the chain, as opposed to a call by foreign code. */
     public boolean isEntered() {
         return chain.lock.isHeldByCurrentThread();
+    }
+
+    /** The attempt in which C has called this member, or null if the caller is foreign code or a raw command. */
+    public @Nullable Attempt attempt() {
+        Chain current = chain;
+        return current.lock.isHeldByCurrentThread() && current.attempt().isInC() ? current.attempt() : null;
+    }
+
+    /** Whether the last call on the chain to fail threw this very object. */
+    @SuppressWarnings("ReferenceEquality") // Identity is the question.
+    public boolean lastThrew(Throwable thrown) {
+        return chain.lastFailure == thrown;
+    }
+
+    /** Whether the chain ends in a transport that we wait for. */
+    public boolean blocks() {
+        Transport transport = shape.transport();
+        return transport != null && transport.blocks();
+    }
+
+    /** Whether this is a sink in memory, where a write is never short and never would block. */
+    public boolean takesEveryWrite() {
+        return shape.inMemory() && next == null && !shape.driven();
     }
 
     public void requireOpen() {
@@ -229,26 +180,16 @@ public final class Link {
     }
 
     public void requireSink() {
-        if (tail.isFilter()) {
+        if (tail().isFilter()) {
             throw new IllegalStateException("The chain " + describeChain() + " has no source or sink");
         }
-    }
-
-    /** Whether this is a sink in memory, where a write is never short and never would block. */
-    public boolean takesEveryWrite() {
-        return inMemory && next == null && kind().writable() && !needsDriving;
-    }
-
-    /** Whether a wait for this chain can be given a deadline. */
-    public boolean canWait() {
-        return tail.kind().transport() != null;
     }
 
     /** Runs {@code action} with the chain entered. It must not wait for a transport. */
     public <T extends @Nullable Object> T run(Action<T> action) throws IOException {
         Chain entered = enter();
         try {
-            return Call.get(call -> action.run(call, pointer));
+            return Call.<T, IOException>get(call -> action.run(call, pointer));
         } catch (Throwable t) {
             entered.lastFailure = t;
             throw t;
@@ -282,7 +223,7 @@ public final class Link {
     /** Lets the running Java filter use the members beneath it. Returns what {@link #restoreEntry} needs. */
     public int allowEntryBelow() {
         int outer = chain.openBelow;
-        chain.openBelow = height;
+        chain.openBelow = shape.height();
         return outer;
     }
 
@@ -290,29 +231,15 @@ public final class Link {
         chain.openBelow = outer;
     }
 
-    /** The pointer for foreign code, which expects a blocking BIO to block. */
+    /** The pointer, for foreign code. */
     public MemorySegment lend() {
         Chain locked = lock();
         try {
             requireOpen();
-            for (Link link = this; link != null; link = link.next) {
-                link.lent = true;
-            }
-            tail.refresh();
-            Transport transport = tail.kind().transport();
-            if (transport != null) {
-                transport.end(true);
-            }
+            markLent();
             return resource.lend();
         } finally {
             locked.lock.unlock();
-        }
-    }
-
-    /** Renews the summaries here and above, after a change to this member. The chain is locked. */
-    public void refresh() {
-        for (Link link = this; link != null; link = link.previous) {
-            link.summarise();
         }
     }
 
@@ -333,12 +260,81 @@ public final class Link {
         return names.toString();
     }
 
-    boolean hasLostOutput() {
-        return usesErrno && tail.kind().hasLostOutput();
+    Chain chain() {
+        return chain;
     }
 
-    Link head() {
+    Shape shape() {
+        return shape;
+    }
+
+    Ledger ledger() {
+        return ledger;
+    }
+
+    Remains remains() {
+        return remains;
+    }
+
+    @Nullable
+    Link previous() {
+        return previous;
+    }
+
+    public Link head() {
         return previous == null ? this : previous.head();
+    }
+
+    /** Whether a member from here down has the trait. */
+    boolean reaches(Trait trait) {
+        return kind().has(trait) || (next != null && next.reaches(trait));
+    }
+
+    /** From here down. The chain is locked. */
+    void markLent() {
+        for (Link link = this; link != null; link = link.next) {
+            link.lent = true;
+        }
+        tail().refresh();
+    }
+
+    /** Renews the summaries here and above, after a change to this member. The chain is locked. */
+    void refresh() {
+        for (Link link = this; link != null; link = link.previous) {
+            boolean watched = link.lent || link.remains.tap != null;
+            link.shape = Shape.of(link, link.next == null ? null : link.next.shape, watched, link.ledger.refuses());
+        }
+    }
+
+    /** Puts {@code below}, which heads its chain, beneath this last member. Both chains are locked. */
+    void attach(Link below) {
+        below.resource.retain();
+        below.resource.reportLeak(false);
+        remains.below = below.resource;
+        next = below;
+        below.previous = this;
+        for (Link member = below; member != null; member = member.next) {
+            member.chain = chain;
+        }
+        refresh();
+    }
+
+    /** Cuts the chain beneath this member. */
+    void detach() {
+        Link below = next;
+        if (below != null) {
+            remains.below = null;
+            next = null;
+            below.previous = null;
+            below.resource.reportLeak(true);
+            below.resource.release();
+            refresh();
+        }
+    }
+
+    /** Gives a member that has been cut loose a chain of its own. */
+    void leaveChain() {
+        chain = new Chain();
     }
 
     /** Locks the chain that this link is in, which a push or pop may change while we wait. */
@@ -361,7 +357,7 @@ public final class Link {
 
     Chain enter() {
         Chain entered = lock();
-        if (height >= entered.openBelow || (entered.closed && !entered.finishing)) {
+        if (shape.height() >= entered.openBelow || (entered.closed && !entered.finishing)) {
             entered.lock.unlock();
             throw refusal(entered);
         }
@@ -390,25 +386,5 @@ public final class Link {
         return entered.closed
                 ? resource.closed()
                 : new IllegalStateException("A chain cannot be used from its own callback, except beneath a filter");
-    }
-
-    private void summarise() {
-        BioKind kind = kind();
-        boolean plain = kind.inMemory() && !lent && remains.tap == null;
-        if (next == null) {
-            tail = this;
-            height = 0;
-            inMemory = plain && !isFilter();
-            writesThrough = true;
-            usesErrno = kind.usesErrno();
-            needsDriving = kind.guardsTransfers() || kind.transport() != null;
-        } else {
-            tail = next.tail;
-            height = next.height + 1;
-            inMemory = plain && next.inMemory;
-            writesThrough = kind.writesThrough() && next.writesThrough;
-            usesErrno = next.usesErrno;
-            needsDriving = kind.guardsTransfers() || next.needsDriving;
-        }
     }
 }

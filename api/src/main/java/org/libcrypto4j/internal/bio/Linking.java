@@ -24,8 +24,7 @@ public final class Linking {
     /** Appends the chain that {@code below} heads to the chain of {@code link}. */
     public static void push(Link link, Link below) {
         unchecked(link, (_, _) -> {
-            Chain chain = link.chain;
-            Chain other = below.chain;
+                        Chain other = below.chain();
             if (link.isIn(other)) {
                 throw new IllegalArgumentException("Both BIOs are in one chain already: the push would make a cycle");
             }
@@ -35,12 +34,10 @@ public final class Linking {
             }
             try {
                 requireJoinable(link, below, other);
-                Link tail = link.tail;
-                attach(tail, below);
-                for (Link member = below; member != null; member = member.next) {
-                    member.chain = chain;
-                }
-                Tap.unheard(tail, () -> BIO_push(tail.pointer, below.pointer));
+                Link tail = link.tail();
+                tail.attach(below);
+                forgetPosition(tail);
+                Tap.unheard(tail, () -> BIO_push(tail.pointer(), below.pointer()));
             } finally {
                 other.lock.unlock();
             }
@@ -52,38 +49,41 @@ public final class Linking {
     public static @Nullable Link pop(Link link) {
         return Linking.<@Nullable Link>unchecked(link, (call, bio) -> {
             requireIdle(link);
-            Link above = link.previous;
-            Link below = link.next;
+            Link above = link.previous();
+            Link below = link.next();
             if (above == null && below == null) {
                 return null;
             }
-            if (above != null && (above.kind().holdsNext() || above.remains.borrowed)) {
+            if (above != null && (above.kind().has(Trait.SESSION) || above.remains().borrowed)) {
                 throw new IllegalStateException(
                         "Cannot pop the BIO beneath " + above.name() + ", which holds on to it");
             }
-            if (below != null && link.remains.borrowed) {
+            if (below != null && link.remains().borrowed) {
                 throw new IllegalStateException("Cannot pop a member of a borrowed chain");
             }
-            link.stranded |= below != null
-                    && Flush.hasUnflushedOutput(link)
-                    && link.kind().holdsOutput(link);
+            boolean strands = below != null && Flush.hasUnflushedOutput(link) && Flush.holdsOutput(link);
             // What a handler threw when it was asked must come out now, while nothing has changed.
             call.drainErrors();
-            link.wasRead = link.isBeingRead();
-            if (link.chain.closed) {
+            if (strands) {
+                link.ledger().strand();
+            }
+            if (link.isBeingRead()) {
+                link.ledger().markRead();
+            }
+            if (link.chain().closed) {
                 // A callback closed the chain, which frees this member with the rest.
                 return below;
             }
             // A listener that threw now would take the result with it, and leave the rest with no owner.
             Tap.unheard(link, () -> BIO_pop(bio));
-            detach(link);
+            link.detach();
             if (above != null) {
-                detach(above);
+                above.detach();
                 if (below != null) {
-                    attach(above, below);
+                    above.attach(below);
                 }
             }
-            link.chain = new Chain();
+            link.leaveChain();
             return below;
         });
     }
@@ -104,11 +104,10 @@ public final class Linking {
                 BIO_up_ref(bio);
             }
             Link link = newLink.apply(bio);
-            link.remains.borrowed = borrow;
-            link.lent = true;
+            link.remains().borrowed = borrow;
+            link.markLent();
             if (!links.isEmpty()) {
-                link.chain = links.getLast().chain;
-                attach(link, links.getLast());
+                link.attach(links.getLast());
             }
             links.add(link);
         }
@@ -117,22 +116,22 @@ public final class Linking {
 
     private static void requireJoinable(Link link, Link below, Chain other) {
         requireIdle(link);
-        if (!below.isIn(other) || below.previous != null) {
+        if (!below.isIn(other) || below.previous() != null) {
             throw new IllegalArgumentException("The BIO to push is beneath another already: pop it first");
         }
         below.requireOpen();
-        if (!link.tail.isFilter() || link.tail.remains.borrowed) {
-            throw new IllegalArgumentException("Nothing can go beneath " + link.tail.name() + ": it is "
-                    + (link.tail.isFilter() ? "borrowed" : "a source or sink"));
+        if (!link.tail().isFilter() || link.tail().remains().borrowed) {
+            throw new IllegalArgumentException("Nothing can go beneath " + link.tail().name() + ": it is "
+                    + (link.tail().isFilter() ? "borrowed" : "a source or sink"));
         }
-        if (other.waiters.get() > 0) {
+        if (other.hasWaiters()) {
             throw new IllegalStateException("Cannot push a BIO that is in use");
         }
-        requireLength(link.head().height + below.height + 2);
+        requireLength(link.head().shape().height() + below.shape().height() + 2);
     }
 
     private static void requireIdle(Link link) {
-        if (link.chain.lock.isReentered() || link.chain.waiters.get() > 0) {
+        if (link.chain().lock.isReentered() || link.chain().hasWaiters()) {
             throw new IllegalStateException("Cannot change a chain while it is in use");
         }
     }
@@ -143,26 +142,16 @@ public final class Linking {
         }
     }
 
-    private static void attach(Link above, Link below) {
-        below.resource.retain();
-        below.resource.reportLeak(false);
-        above.remains.below = below.resource;
-        above.next = below;
-        below.previous = above;
-        above.refresh();
-    }
-
-    private static void detach(Link above) {
-        Link below = above.next;
-        if (below != null) {
-            Resource resource = below.resource;
-            above.remains.below = null;
-            above.next = null;
-            below.previous = null;
-            resource.reportLeak(true);
-            resource.release();
-            above.refresh();
+    /** From {@code link} up, the members that only lost count of the bytes may go on. */
+    static void forgetPosition(Link link) {
+        for (Link member = link; member != null; member = member.previous()) {
+            boolean keepsState = member.isFilter()
+                    && (member.kind().has(Trait.JAVA) || !member.kind().has(Trait.PASSES_FAILURES));
+            if (!keepsState) {
+                member.ledger().forgetPosition();
+            }
         }
+        link.refresh();
     }
 
     // Only a Java BIO's ctrl can throw here, and its exception comes back as it is.

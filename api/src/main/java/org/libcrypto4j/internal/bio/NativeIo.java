@@ -1,5 +1,9 @@
 package org.libcrypto4j.internal.bio;
 
+import static org.libcrypto4j.bindings.bio_h.BIO_gets;
+import static org.libcrypto4j.bindings.bio_h.BIO_puts;
+import static org.libcrypto4j.bindings.bio_h.BIO_read;
+import static org.libcrypto4j.bindings.bio_h.BIO_write;
 import static org.libcrypto4j.bindings.bio_h.C_INT;
 import static org.libcrypto4j.bindings.bio_h.C_POINTER;
 
@@ -14,10 +18,30 @@ import org.libcrypto4j.internal.Errno;
 import org.libcrypto4j.internal.Upcalls;
 
 /** The BIO calls that need other linker options than the generated ones. Each group links on first use. */
-final class NativeIo {
+public final class NativeIo {
     private NativeIo() {}
 
-    /** Straight from and to the Java heap. Only for {@link Link#inMemory} chains: an upcall would end the JVM. */
+    /** On a BIO that is in no chain of ours: a count, or {@code -errno}. */
+    public static int transferOrErrno(Mode mode, MemorySegment bio, MemorySegment buffer, int length) {
+        int result = WithErrno.transfer(mode, bio, buffer, length);
+        return result < 0 ? -Math.max(1, WithErrno.errno()) : result;
+    }
+
+    /** A call that may block or reach Java. {@code buffer} is native, and for text has room for a NUL after it. */
+    static int transfer(Link link, Mode mode, MemorySegment buffer, int length) {
+        MemorySegment bio = link.pointer();
+        int size = mode == Mode.GETS ? length + 1 : length;
+        if (link.shape().usesErrno()) {
+            return WithErrno.transfer(mode, bio, buffer, size);
+        } else if (mode == Mode.WRITE) {
+            return BIO_write(bio, buffer, size);
+        } else if (mode == Mode.READ) {
+            return BIO_read(bio, buffer, size);
+        }
+        return mode == Mode.GETS ? BIO_gets(bio, buffer, size) : BIO_puts(bio, buffer);
+    }
+
+    /** Straight from and to the Java heap. Only for {@linkplain Shape#inMemory in-memory} chains: an upcall would end the JVM. */
     static final class Critical {
         private static final FunctionDescriptor TRANSFER = FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER, C_INT);
         private static final MethodHandle READ = link("BIO_read");
@@ -39,7 +63,7 @@ final class NativeIo {
         }
     }
 
-    /** For chains that end in a file or a socket. */
+    /** For chains that end in a file or a datagram socket. */
     static final class WithErrno {
         private static final ThreadLocal<MemorySegment> STATE =
                 ThreadLocal.withInitial(() -> Arena.ofAuto().allocate(Errno.STATE));
@@ -51,7 +75,7 @@ final class NativeIo {
 
         private WithErrno() {}
 
-        static int transfer(Transfer.Mode mode, MemorySegment bio, MemorySegment data, int length) {
+        static int transfer(Mode mode, MemorySegment bio, MemorySegment data, int length) {
             try {
                 MemorySegment state = STATE.get();
                 return switch (mode) {

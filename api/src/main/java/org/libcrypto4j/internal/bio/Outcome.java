@@ -12,7 +12,7 @@ import org.libcrypto4j.internal.ErrorQueue;
  * @param origin where the operation entered the chain
  * @param verb what it was, as in "Cannot <i>read from</i> X"
  * @param isEnd whether it was a read that answered 0, which is the end of input unless something says otherwise
- * @param errno 0 unless the sink {@linkplain BioKind#usesErrno() uses it}
+ * @param errno 0 unless the sink {@linkplain Trait#USES_ERRNO uses it}
  */
 public record Outcome(Link origin, String verb, boolean isEnd, List<OpenSslError> errors, int errno) {
     /** An exception that gives {@code reason} as the cause. */

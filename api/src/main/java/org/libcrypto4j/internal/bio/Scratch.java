@@ -1,5 +1,6 @@
 package org.libcrypto4j.internal.bio;
 
+import java.util.List;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_clear_free;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_malloc;
 
@@ -33,7 +34,7 @@ public final class Scratch {
         free();
         MemorySegment allocated = CRYPTO_malloc(rounded, MemorySegment.NULL, 0);
         if (allocated.address() == 0) {
-            throw ErrorQueue.failure("allocate " + rounded + " bytes", ErrorQueue.drain());
+            throw new OpenSslException("Cannot allocate " + rounded + " bytes: memory has run out", List.of());
         }
         memory = allocated.asSlice(0, rounded);
         return memory;

@@ -1,5 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
+import java.lang.ref.WeakReference;
+import org.libcrypto4j.bio.RetryReason;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.libcrypto4j.bindings.bio_h.BIO_CB_CTRL;
 import static org.libcrypto4j.bindings.bio_h.BIO_CB_GETS;
@@ -34,13 +36,20 @@ import org.libcrypto4j.internal.Upcalls;
 /** A BIO has one {@code BIO_set_callback_ex} slot. This shares it among the user's listeners and our own needs. */
 public final class Tap {
     private final MemorySegment key = HandleTable.add(this);
+
+    /** Weak, as the handle table holds this tap and must not keep a dropped BIO from being collected. */
+    private final WeakReference<Link> link;
+
     private final MemorySegment foreignCallback;
     private final MemorySegment foreignArgument;
     private @Nullable BioListener listener;
     private @Nullable BioInfoListener infoListener;
-    private @Nullable BioListener gate;
+    private @Nullable Gate gate;
     private @Nullable Hold hold;
     private int zeroWriteGuards;
+
+    /** Some kinds never clear their own retry flags. */
+    private boolean retryFlagged;
 
     private record Hold(int command, long answer) {}
 
@@ -50,9 +59,10 @@ public final class Tap {
         void close();
     }
 
-    private Tap(MemorySegment bio) {
-        foreignCallback = BIO_get_callback_ex(bio);
-        foreignArgument = BIO_get_callback_arg(bio);
+    private Tap(Link owner) {
+        link = new WeakReference<>(owner);
+        foreignCallback = BIO_get_callback_ex(owner.pointer());
+        foreignArgument = BIO_get_callback_arg(owner.pointer());
     }
 
     public static void setListener(Link link, @Nullable BioListener listener) {
@@ -63,8 +73,8 @@ public final class Tap {
         });
     }
 
-    /** A listener of our own, which sees each operation after the user's and may hold it up or refuse it. */
-    public static void setGate(Link link, BioListener gate) {
+    /** The gate is nearer to the BIO than the user's listener. */
+    public static void setGate(Link link, Gate gate) {
         of(link).gate = gate;
     }
 
@@ -74,7 +84,7 @@ public final class Tap {
             MemorySegment function = listener == null ? MemorySegment.NULL : Stubs.INFO;
             boolean taken = BIO_callback_ctrl(bio, BIO_CTRL_SET_CALLBACK(), function) > 0;
             // The callback names the member that took it, which may be any from here down.
-            for (Link member = link; member != null && taken; member = member.next) {
+            for (Link member = link; member != null && taken; member = member.next()) {
                 of(member).infoListener = listener;
                 removeIfIdle(member);
             }
@@ -104,7 +114,7 @@ public final class Tap {
     }
 
     /** Makes a native call that no tap from {@code link} down hears of. */
-    static <T> T unheard(Link link, Supplier<T> call) {
+    public static <T> T unheard(Link link, Supplier<T> call) {
         suspendAll(link, true);
         try {
             return call.get();
@@ -114,9 +124,9 @@ public final class Tap {
     }
 
     private static void suspendAll(Link link, boolean suspend) {
-        for (Link member = link; member != null; member = member.next) {
-            if (member.remains.tap != null) {
-                BIO_set_callback_ex(member.pointer, suspend ? MemorySegment.NULL : Stubs.CALLBACK);
+        for (Link member = link; member != null; member = member.next()) {
+            if (member.remains().tap != null) {
+                BIO_set_callback_ex(member.pointer(), suspend ? MemorySegment.NULL : Stubs.CALLBACK);
             }
         }
     }
@@ -134,28 +144,28 @@ public final class Tap {
     }
 
     private static Tap of(Link link) {
-        Tap tap = link.remains.tap;
+        Tap tap = link.remains().tap;
         if (tap == null) {
             MemorySegment callback = Stubs.CALLBACK;
-            tap = new Tap(link.pointer);
-            link.remains.tap = tap;
+            tap = new Tap(link);
+            link.remains().tap = tap;
             link.refresh();
-            BIO_set_callback_arg(link.pointer, tap.key);
-            BIO_set_callback_ex(link.pointer, callback);
+            BIO_set_callback_arg(link.pointer(), tap.key);
+            BIO_set_callback_ex(link.pointer(), callback);
         }
         return tap;
     }
 
     private static void removeIfIdle(Link link) {
-        Tap tap = link.remains.tap;
+        Tap tap = link.remains().tap;
         if (tap != null
                 && tap.listener == null
                 && tap.infoListener == null
                 && tap.gate == null
                 && tap.hold == null
                 && tap.zeroWriteGuards == 0) {
-            tap.remove(link.pointer);
-            link.remains.tap = null;
+            tap.remove(link.pointer());
+            link.remains().tap = null;
             link.refresh();
         }
     }
@@ -192,17 +202,15 @@ public final class Tap {
             if (tap.hold != null && tap.hold.command == command && !finished) {
                 return tap.hold.answer;
             }
-            tap.publish(
-                    new BioEvent(operation, finished, MemorySegment.NULL, command, argument, finished ? result : 0));
+            tap.tell(new BioEvent(operation, finished, MemorySegment.NULL, command, argument, finished ? result : 0));
             return result;
         }
         long count = finished && result > 0 ? processed.get(JAVA_LONG, 0) : result;
         long visible = finished ? Math.max(count, 0) : operation == Operation.WRITE ? length : 0;
         try (Arena scope = Arena.ofConfined()) {
             MemorySegment view = data.reinterpret(visible, scope, null).asReadOnly();
-            tap.publish(new BioEvent(operation, finished, view, 0, length, finished ? count : 0));
+            return tap.transfer(bio, new BioEvent(operation, finished, view, 0, length, finished ? count : 0), result);
         }
-        return tap.zeroWriteGuards > 0 && operation == Operation.WRITE && result == 0 ? -1 : result;
     }
 
     @Upcall
@@ -214,12 +222,53 @@ public final class Tap {
         return result;
     }
 
-    private void publish(BioEvent event) throws IOException {
+    private long transfer(MemorySegment bio, BioEvent event, int result) throws IOException {
+        Link owner = link.get();
+        Attempt attempt = owner == null ? null : owner.attempt();
+        boolean writing = event.operation() == Operation.WRITE || event.operation() == Operation.PUTS;
+        if (retryFlagged && !event.finished()) {
+            retryFlagged = false;
+            Retries.clear(bio);
+        }
+        try {
+            boolean resumes = attempt == null || event.finished() || attempt.resume();
+            if (resumes && admits(event, attempt == null ? null : owner)) {
+                return zeroWriteGuards > 0 && writing && result == 0 ? -1 : result;
+            }
+        } catch (Throwable t) {
+            if (attempt == null) {
+                throw t;
+            }
+            Upcalls.caught(t);
+            // The bytes have moved, and the filters above must know.
+            if (event.finished() && result > 0) {
+                return result;
+            }
+        }
+        RetryReason reason = writing ? RetryReason.WRITE : RetryReason.READ;
+        Retries.set(bio, reason);
+        retryFlagged = true;
+        if (attempt != null) {
+            attempt.block(reason);
+        }
+        return -1;
+    }
+
+    private boolean admits(BioEvent event, @Nullable Link driven) throws IOException {
+        if (!event.finished()) {
+            tell(event);
+            return gate == null || gate.before(event, driven);
+        }
+        try {
+            return gate == null || gate.after(event, driven);
+        } finally {
+            tell(event);
+        }
+    }
+
+    private void tell(BioEvent event) throws IOException {
         if (listener != null) {
             listener.on(event);
-        }
-        if (gate != null) {
-            gate.on(event);
         }
     }
 

@@ -2,32 +2,36 @@ package org.libcrypto4j.internal.bio;
 
 import java.io.IOException;
 import org.libcrypto4j.bio.RetryReason;
-
 /**
- * A sink that can be waited for outside C. There the chain is unlocked, so that another thread can use the other
- * direction or close it, and a virtual thread is not pinned.
+ * A sink that answers "would block" in C, and is waited for outside. There the chain is unlocked, so that another
+ * thread can use the other direction or close it, and a virtual thread is not pinned.
  */
 public interface Transport {
-    /** Starts a native call, in which the sink answers "would block" if {@code defer}, and otherwise waits in place. */
-    void begin(boolean defer);
+    /** False in non-blocking mode, where the caller does the waiting. */
+    boolean blocks();
 
-    /**
-     * Ends the native call.
-     *
-     * @param lent whether foreign code may call the sink next, and so needs it to wait in place
-     * @return whether the call left output to {@link #deliver}
-     */
-    boolean end(boolean lent);
+    /** When a wait that starts now times out. */
+    Deadline deadline(RetryReason reason);
 
-    /** When a read or write that starts now times out. */
-    Deadline deadline();
-
-    /** Waits until a retry may succeed or the deadline passes. False, at once, in non-blocking mode. */
-    boolean await(RetryReason reason, Deadline deadline) throws IOException;
-
-    /** Sends the output that a native call only staged. */
-    default void deliver(Deadline deadline) throws IOException {}
+    /** Waits until a retry may succeed or the deadline passes. Returning early is harmless. */
+    void await(RetryReason reason, Deadline deadline) throws IOException;
 
     /** Makes every wait, now and later, end. Called from the thread that closes the chain. */
     void abort() throws IOException;
+
+    /** How much output it has taken from the filters above and not yet passed on. */
+    default long backlog() {
+        return 0;
+    }
+
+    /** Throws if it has had to drop part of its backlog. */
+    default void requireWhole() throws IOException {}
+
+    /** Passes on as much of the backlog as it can without waiting. The chain is locked. */
+    default void drain() throws IOException {}
+
+    /** Waits for input or for room, as a reader must while a backlog has no writer to see to it. */
+    default void awaitEither(Deadline deadline) throws IOException {
+        await(RetryReason.READ, deadline);
+    }
 }

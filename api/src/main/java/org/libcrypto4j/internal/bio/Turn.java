@@ -1,0 +1,45 @@
+package org.libcrypto4j.internal.bio;
+
+import java.nio.channels.AsynchronousCloseException;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import java.util.concurrent.locks.ReentrantLock;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.StackRoom;
+/** The right to one direction of a chain, held across its waits. */
+public final class Turn implements AutoCloseable {
+    private static final Turn NONE = new Turn(null);
+
+    private final @Nullable ReentrantLock lock;
+
+    private Turn(@Nullable ReentrantLock lock) {
+        this.lock = lock;
+    }
+
+    /** A thread that has the chain locked needs no turn, and could deadlock with one that has. */
+    public static Turn take(Link link, boolean writing) throws IOException {
+        Transport transport = link.shape().transport();
+        if (transport == null || !transport.blocks() || link.isEntered()) {
+            return NONE;
+        }
+        Chain chain = link.chain();
+        ReentrantLock lock = writing ? chain.waiters().writeTurn : chain.waiters().readTurn;
+        Turn turn = new Turn(lock);
+        StackRoom.require();
+        if (!lock.tryLock()) {
+            transport.deadline(writing ? RetryReason.WRITE : RetryReason.READ).acquire(lock);
+            if (chain.closed) {
+                lock.unlock();
+                throw new AsynchronousCloseException();
+            }
+        }
+        return turn;
+    }
+
+    @Override
+    public void close() {
+        if (lock != null) {
+            lock.unlock();
+        }
+    }
+}

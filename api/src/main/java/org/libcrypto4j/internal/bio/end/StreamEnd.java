@@ -1,0 +1,223 @@
+package org.libcrypto4j.internal.bio.end;
+
+import java.util.Arrays;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.internal.bio.handler.BufferedTransport;
+import org.libcrypto4j.internal.bio.Deadline;
+import java.time.Duration;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import org.libcrypto4j.internal.bio.handler.JavaKind;
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.bio.handler.Outbox;
+import org.libcrypto4j.internal.bio.handler.OwnEnd;
+import java.util.concurrent.locks.ReentrantLock;
+import org.libcrypto4j.bio.RetryReason;
+import java.net.SocketTimeoutException;
+import org.libcrypto4j.internal.StackRoom;
+/**
+ * A BIO over blocking streams. They cannot answer "would block", so C only meets an inbox and an outbox, and using the
+ * streams is this transport's way of waiting.
+ */
+public final class StreamEnd extends BufferedTransport implements OwnEnd {
+    private static final int LARGEST_READ = 64 * 1024;
+
+    /** One TLS record. Only a connection reads ahead: a lone stream may have another reader after us. */
+    private static final int READ_AHEAD = 17 * 1024;
+
+    /** How long the end of a socket's input waits to hear whether a write in progress met a reset. */
+    private static final Duration RESET_RACE = Duration.ofMillis(200);
+
+    private final Streams streams;
+    private final ReentrantLock readLock = new ReentrantLock();
+    private final ReentrantLock writeLock = new ReentrantLock();
+    private byte[] inbox = {};
+    private int inboxPosition;
+    private volatile int wanted;
+
+    /** Hands the inbox between the thread that fills it, when 0, and the chain's holder. -1 is the end of input. */
+    private volatile int available;
+
+    /** A failure with no input since. Many streams report one once, and then an end. */
+    private volatile @Nullable IOException unsettled;
+
+    public StreamEnd(Streams streams) {
+        this.streams = streams;
+    }
+
+    @Override
+    public int read(MemorySegment destination) throws IOException {
+        if (!streams.canRead()) {
+            return OwnEnd.super.read(destination);
+        }
+        int ready = available;
+        if (ready == 0) {
+            wanted = streams.canWrite() ? READ_AHEAD : (int) Math.min(destination.byteSize(), LARGEST_READ);
+            return 0;
+        } else if (ready < 0) {
+            // A file may grow, so a lone stream is asked again.
+            available = streams.canWrite() ? -1 : 0;
+            return -1;
+        }
+        int count = (int) Math.min(ready, destination.byteSize());
+        MemorySegment.copy(inbox, inboxPosition, destination, JAVA_BYTE, 0, count);
+        inboxPosition += count;
+        available = ready - count;
+        return count;
+    }
+
+    @Override
+    public void expect(int length) {
+        wanted = Math.clamp(length, wanted, LARGEST_READ);
+    }
+
+    // All output goes by the outbox.
+    @Override
+    public int write(MemorySegment source) throws IOException {
+        return streams.canWrite() ? 0 : OwnEnd.super.write(source);
+    }
+
+    @Override
+    protected BioHandler handler() {
+        return this;
+    }
+
+    @Override
+    protected boolean keepsWrites(boolean filtered) {
+        return true;
+    }
+
+    @Override
+    public void drain() throws IOException {
+        if (!streams.canWrite()) {
+            super.drain();
+        }
+    }
+
+    @Override
+    public long pending() {
+        return Math.max(0, available);
+    }
+
+    @Override
+    public boolean takesUnaskedOutput() {
+        return streams.canWrite();
+    }
+
+    @Override
+    public void setCloseFlag(boolean close) {
+        streams.setOwned(close);
+    }
+
+    @Override
+    public void close() throws IOException {
+        Arrays.fill(inbox, (byte) 0);
+        streams.closeIfOwned();
+    }
+
+    @Override
+    public boolean blocks() {
+        return true;
+    }
+
+    @Override
+    public Deadline deadline(RetryReason reason) {
+        return Deadline.NEVER;
+    }
+
+    @Override
+    public void await(RetryReason reason, Deadline deadline) throws IOException {
+        boolean reading = reason == RetryReason.READ && streams.canRead();
+        ReentrantLock lock = reading ? readLock : writeLock;
+        StackRoom.require();
+        deadline.acquire(lock);
+        try {
+            if (reading) {
+                fill(deadline);
+            } else {
+                send(deadline);
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    @Override
+    public void awaitEither(Deadline deadline) throws IOException {
+        await(RetryReason.WRITE, deadline);
+    }
+
+    @Override
+    public void abort() throws IOException {
+        streams.abort();
+    }
+
+    private void fill(Deadline deadline) throws IOException {
+        if (available != 0) {
+            return;
+        }
+        int length = Math.max(1, wanted);
+        if (inbox.length < length) {
+            Arrays.fill(inbox, (byte) 0);
+            inbox = new byte[length];
+        }
+        int count;
+        try {
+            count = streams.read(inbox, length, deadline);
+        } catch (IOException e) {
+            if (!(e instanceof InterruptedIOException)) {
+                unsettled = e;
+            }
+            throw e;
+        }
+        JavaKind.requireCount(count, -1, length);
+        if (count < 0) {
+            requireTrueEnd();
+        } else if (!streams.isSocket()) {
+            unsettled = null;
+        }
+        inboxPosition = 0;
+        available = count;
+    }
+
+    private void requireTrueEnd() throws IOException {
+        if (streams.isSocket() && writeLock.isLocked()) {
+            try {
+                Deadline.after(RESET_RACE).acquire(writeLock);
+                writeLock.unlock();
+            } catch (SocketTimeoutException _) {
+                // The peer is only slow to read.
+            }
+        }
+        IOException failure = unsettled;
+        if (failure != null) {
+            throw failure;
+        }
+    }
+
+    private void send(Deadline deadline) throws IOException {
+        outbox.sendTo(new Outbox.Sink() {
+            @Override
+            public int write(byte[] bytes, int offset, int length) throws IOException {
+                try {
+                    streams.write(bytes, offset, length, deadline);
+                    return length;
+                } catch (IOException e) {
+                    // A reset is told once, here, and to the reader as an end.
+                    if (streams.isSocket() && SocketFailure.mayBeReset(e)) {
+                        unsettled = e;
+                    }
+                    throw e;
+                }
+            }
+
+            @Override
+            public boolean flush() throws IOException {
+                streams.flush(deadline);
+                return true;
+            }
+        });
+    }
+}

@@ -1,0 +1,164 @@
+package org.libcrypto4j.internal.bio.end;
+
+import java.nio.channels.AsynchronousCloseException;
+import java.nio.channels.Channel;
+import java.nio.channels.Channels;
+import java.io.Closeable;
+import org.libcrypto4j.internal.bio.Deadline;
+import java.time.Duration;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import java.io.OutputStream;
+import java.nio.channels.ReadableByteChannel;
+import java.net.Socket;
+import java.nio.channels.SocketChannel;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.nio.channels.WritableByteChannel;
+/** A user's blocking streams, with waits that end on a deadline, an interrupt or a close. */
+public final class Streams {
+    /** How soon a socket's reader sees an interrupt or a close. */
+    private static final int SLICE_MILLIS = 100;
+
+    private final @Nullable InputStream in;
+    private final @Nullable OutputStream out;
+    private final @Nullable Channel socketChannel;
+    private final @Nullable Socket socket;
+    private final Watchdog.Watch reading = new Watchdog.Watch(this);
+    private final Watchdog.Watch writing = new Watchdog.Watch(this);
+    private volatile boolean owned = true;
+    private volatile boolean aborted;
+
+    private Streams(
+            @Nullable InputStream in,
+            @Nullable OutputStream out,
+            @Nullable Socket socket,
+            @Nullable Channel socketChannel) {
+        this.in = in;
+        this.out = out;
+        this.socket = socket;
+        this.socketChannel = socketChannel;
+    }
+
+    public static Streams of(@Nullable InputStream in, @Nullable OutputStream out) {
+        return new Streams(in, out, null, null);
+    }
+
+    public static Streams of(Socket socket) throws IOException {
+        return new Streams(socket.getInputStream(), socket.getOutputStream(), socket, null);
+    }
+
+    public static Streams of(Channel channel) {
+        return new Streams(
+                channel instanceof ReadableByteChannel readable ? Channels.newInputStream(readable) : null,
+                channel instanceof WritableByteChannel writable ? Channels.newOutputStream(writable) : null,
+                null,
+                channel instanceof SocketChannel ? channel : null);
+    }
+
+    boolean canRead() {
+        return in != null;
+    }
+
+    boolean canWrite() {
+        return out != null;
+    }
+
+    boolean isSocket() {
+        return socket != null || socketChannel != null;
+    }
+
+    boolean isOwned() {
+        return owned;
+    }
+
+    boolean isAborted() {
+        return aborted;
+    }
+
+    void setOwned(boolean owned) {
+        this.owned = owned;
+    }
+
+    /** 0 only if the deadline has passed, or the stream answers so. */
+    int read(byte[] bytes, int length, Deadline deadline) throws IOException {
+        InputStream stream = Objects.requireNonNull(in);
+        // An idle virtual thread should cost nothing, and the JDK ends its wait by itself.
+        boolean sleeps = Thread.currentThread().isVirtual() && owned && deadline.isNever();
+        return socket == null || sleeps
+                ? reading.during(deadline, () -> stream.read(bytes, 0, length))
+                : readInSlices(socket, stream, bytes, length, deadline);
+    }
+
+    void write(byte[] bytes, int offset, int length, Deadline deadline) throws IOException {
+        writing.during(deadline, () -> {
+            Objects.requireNonNull(out).write(bytes, offset, length);
+            return length;
+        });
+    }
+
+    void flush(Deadline deadline) throws IOException {
+        writing.during(deadline, () -> {
+            Objects.requireNonNull(out).flush();
+            return 0;
+        });
+    }
+
+    void abort() {
+        aborted = true;
+        reading.alert();
+        writing.alert();
+    }
+
+    void closeIfOwned() throws IOException {
+        if (owned) {
+            close();
+        }
+    }
+
+    void close() throws IOException {
+        try (Closeable _ = in;
+                Closeable _ = out) {}
+    }
+
+    /** A socket has a timeout, so its reader can be woken without closing it. */
+    private int readInSlices(Socket timed, InputStream stream, byte[] bytes, int length, Deadline deadline)
+            throws IOException {
+        int users = timed.getSoTimeout();
+        Deadline usersDeadline = Deadline.after(Duration.ofMillis(users));
+        while (!aborted) {
+            int slice = Math.max(1, deadline.earlier(usersDeadline).remainingMillis(SLICE_MILLIS));
+            timed.setSoTimeout(slice);
+            try {
+                return stream.read(bytes, 0, length);
+            } catch (SocketTimeoutException e) {
+                if (usersDeadline.remainingNanos() == 0) {
+                    throw e;
+                }
+                Deadline.requireUninterrupted();
+                if (deadline.remainingNanos() == 0) {
+                    return 0;
+                }
+            } finally {
+                users = restoreTimeout(timed, slice, users);
+            }
+        }
+        throw new AsynchronousCloseException();
+    }
+
+    /** Returns the user's timeout, which another thread may have changed meanwhile. */
+    private static int restoreTimeout(Socket timed, int slice, int users) {
+        try {
+            int now = timed.getSoTimeout();
+            if (now != slice) {
+                return now;
+            }
+            timed.setSoTimeout(users);
+        } catch (SocketException _) {
+            // It is closed, which the read reports.
+        }
+        return users;
+    }
+}

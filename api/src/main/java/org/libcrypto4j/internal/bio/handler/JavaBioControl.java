@@ -1,0 +1,137 @@
+package org.libcrypto4j.internal.bio.handler;
+
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.BioInfoListener;
+import org.libcrypto4j.internal.bio.Retries;
+import org.libcrypto4j.bindings.bio_h;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_DUP;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_EOF;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_FLUSH;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_CLOSE;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_KTLS_RECV;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_KTLS_SEND;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PENDING;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_POP;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PUSH;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_RESET;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_SET_CLOSE;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_WPENDING;
+import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_SEEK;
+import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_TELL;
+import static org.libcrypto4j.bindings.bio_h.BIO_callback_ctrl;
+import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
+import static org.libcrypto4j.bindings.bio_h.BIO_get_shutdown;
+import static org.libcrypto4j.bindings.bio_h.BIO_next;
+import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import org.libcrypto4j.bindings.BIO_info_cb;
+import org.libcrypto4j.internal.Call;
+
+/** Turns {@code BIO_ctrl} and {@code BIO_callback_ctrl} on a Java BIO into calls of its handler. */
+final class JavaBioControl {
+    /** Not in the public headers. Were it passed on, the kernel would encrypt beneath a Java filter. */
+    private static final int BIO_CTRL_SET_KTLS = 72;
+
+    private JavaBioControl() {}
+
+    static long dispatch(JavaKind kind, MemorySegment bio, int command, long argument, MemorySegment pointer)
+            throws IOException {
+        MemorySegment original = kind.handler instanceof OwnEnd end ? end.original() : MemorySegment.NULL;
+        boolean kernelTls =
+                command == BIO_CTRL_GET_KTLS_SEND() || command == BIO_CTRL_GET_KTLS_RECV() || command == BIO_CTRL_SET_KTLS;
+        // TLS takes any answer but 0 to these as a yes, and a failure is -1.
+        if (kernelTls && original.address() == 0) {
+            return 0;
+        } else if (command == BIO_CTRL_DUP()) {
+            return kind.method == null ? 0 : 1;
+        } else if (command == BIO_CTRL_PUSH()
+                || command == BIO_CTRL_POP()
+                || command == BIO_CTRL_GET_CLOSE()
+                || command == BIO_CTRL_SET_CLOSE()) {
+            return housekeeping(kind, bio, command, argument, pointer);
+        } else if (command == BIO_CTRL_FLUSH()) {
+            return kind.flushForC(bio);
+        } else if (command == BIO_CTRL_WPENDING() && kind.transport() instanceof BufferedTransport sink && sink.backlog() > 0) {
+            return sink.backlog();
+        } else if (original.address() != 0 && command != BIO_CTRL_EOF()) {
+            return standIn(kind, bio, original, command, argument, pointer);
+        }
+        return kind.ask(bio, () -> ask(kind, command, argument, pointer));
+    }
+
+    static long setInfoCallback(JavaKind kind, MemorySegment bio, int command, MemorySegment function)
+            throws IOException {
+        BioInfoListener listener = function.address() == 0
+                ? null
+                : (newState, result) -> {
+                    // Freeing the BIO waits for this monitor.
+                    synchronized (kind) {
+                        if (kind.destroyed) {
+                            throw new IllegalStateException("The BIO of this info listener is closed");
+                        }
+                        Call.run(_ -> BIO_info_cb.invoke(function, bio, newState, result));
+                    }
+                };
+        if (kind.ask(bio, () -> kind.handler.setInfoListener(listener) ? 1 : 0) > 0) {
+            return 1;
+        }
+        return hasNext(kind, bio) ? BIO_callback_ctrl(BIO_next(bio), command, function) : 0;
+    }
+
+    private static long housekeeping(
+            JavaKind kind, MemorySegment bio, int command, long argument, MemorySegment pointer) {
+        if (hasNext(kind, bio)) {
+            return BIO_ctrl(BIO_next(bio), command, argument, pointer);
+        } else if (command == BIO_CTRL_SET_CLOSE()) {
+            BIO_set_shutdown(bio, (int) argument);
+            if (kind.handler instanceof OwnEnd end) {
+                end.setCloseFlag(argument != 0);
+            }
+            return 1;
+        }
+        return command == BIO_CTRL_GET_CLOSE() ? BIO_get_shutdown(bio) : 0;
+    }
+
+    private static long standIn(
+            JavaKind kind, MemorySegment bio, MemorySegment original, int command, long argument, MemorySegment pointer)
+            throws IOException {
+        long result = kind.handler.ctrl(command, argument, pointer);
+        if (command == bio_h.BIO_C_DO_STATE_MACHINE()) {
+            kind.setRetry(bio, Retries.of(original));
+        }
+        moved(kind, result >= 0 && (command == BIO_CTRL_RESET() || command == BIO_C_FILE_SEEK()));
+        return result;
+    }
+
+    private static long ask(JavaKind kind, int command, long argument, MemorySegment pointer) throws IOException {
+        BioHandler handler = kind.handler;
+        if (command == BIO_CTRL_EOF()) {
+            return kind.ended || handler.eof() ? 1 : 0;
+        } else if (command == BIO_CTRL_PENDING()) {
+            return Math.max(0, handler.pending());
+        } else if (command == BIO_CTRL_WPENDING()) {
+            return Math.max(0, handler.writePending());
+        } else if (command == BIO_C_FILE_TELL()) {
+            return Math.max(-1, handler.tell());
+        } else if (command == BIO_CTRL_RESET()) {
+            return moved(kind, handler.reset()) ? 1 : 0;
+        } else if (command == BIO_C_FILE_SEEK()) {
+            return argument >= 0 && moved(kind, handler.seek(argument)) ? argument : -1;
+        }
+        try (Arena scope = Arena.ofConfined()) {
+            return handler.ctrl(command, argument, pointer.reinterpret(0, scope, null));
+        }
+    }
+
+    private static boolean moved(JavaKind kind, boolean moved) {
+        kind.ended &= !moved;
+        return moved;
+    }
+
+    private static boolean hasNext(JavaKind kind, MemorySegment bio) {
+        return kind.isFilter() && BIO_next(bio).address() != 0;
+    }
+}

@@ -1,0 +1,35 @@
+package org.libcrypto4j.internal.bio.handler;
+
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.internal.bio.BioKind;
+import java.io.IOException;
+import org.libcrypto4j.internal.bio.Link;
+import java.lang.foreign.MemorySegment;
+/** One of our sources or sinks, over something of the user's that it closes only if the BIO's close flag is set. */
+public interface OwnEnd extends BioHandler {
+    void setCloseFlag(boolean close);
+
+    /** As {@link BioKind#takesUnaskedOutput()}. */
+    boolean takesUnaskedOutput() throws IOException;
+
+    /** As {@link BioKind#prepare}. */
+    default boolean prepare(Link link) throws IOException {
+        return true;
+    }
+
+    /** As {@link BioKind#checkReset}. */
+    default void checkReset() {}
+
+    /** Says how much a read that would block is to fetch, if it can choose. */
+    default void expect(int length) {}
+
+    /** The native BIO that it stands in for, which answers every command; or {@code NULL}. */
+    default MemorySegment original() {
+        return MemorySegment.NULL;
+    }
+
+    /** Whether its failures are the system's, which foreign code expects and which are not worth logging. */
+    default boolean failsAsInC() {
+        return original().address() != 0;
+    }
+}

@@ -1,0 +1,172 @@
+package org.libcrypto4j.bio;
+
+import static java.lang.foreign.ValueLayout.ADDRESS;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.params.provider.Arguments;
+import java.util.ArrayDeque;
+import java.nio.channels.AsynchronousCloseException;
+import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FILE_PTR;
+import org.libcrypto4j.testing.Background;
+import java.util.concurrent.Callable;
+import org.libcrypto4j.testing.Command;
+import java.util.Deque;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import org.libcrypto4j.internal.Libc;
+import java.lang.foreign.MemorySegment;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.libcrypto4j.OpenSsl;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Path;
+import java.nio.channels.Pipe;
+import java.io.PipedInputStream;
+import java.io.PipedOutputStream;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.channels.SocketChannel;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+/** Every wait ends on a close and on an interrupt, beneath any filter and on either kind of thread. */
+class WaitingTest {
+    enum End {
+        CONNECT,
+        FD_ON_A_PIPE,
+        FILE_ON_A_PIPE,
+        SOCKET,
+        SOCKET_STREAMS,
+        SOCKET_CHANNEL,
+        PIPE_CHANNEL,
+        PIPED_STREAMS
+    }
+
+    private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
+
+    private final Deque<AutoCloseable> opened = new ArrayDeque<>();
+
+    @TempDir
+    Path directory;
+
+    static Stream<Arguments> waits() {
+        return Stream.of(End.values())
+                .flatMap(end -> Stream.of(
+                        Arguments.of(end, false, false),
+                        Arguments.of(end, false, true),
+                        Arguments.of(end, true, false),
+                        Arguments.of(end, true, true)));
+    }
+
+    @AfterEach
+    void closeAll() {
+        // So that no close waits for a peer that never reads.
+        Thread.currentThread().interrupt();
+        opened.forEach(each -> catchThrowable(each::close));
+        Thread.interrupted();
+    }
+
+    @ParameterizedTest
+    @MethodSource("waits")
+    void aCloseEndsIt(End end, boolean writing, boolean virtual) throws Exception {
+        Bio chain = filtered(open(end, writing));
+        Background<?> waiter = start(chain, writing, virtual);
+
+        Background.run(() -> catchThrowable(chain::close)).result();
+
+        assertThatThrownBy(waiter::result).isInstanceOf(IOException.class);
+    }
+
+    @ParameterizedTest
+    @MethodSource("waits")
+    void anInterruptEndsIt(End end, boolean writing, boolean virtual) throws Exception {
+        Background<?> waiter = start(filtered(open(end, writing)), writing, virtual);
+
+        waiter.interrupt();
+
+        assertThatThrownBy(waiter::result).isInstanceOf(IOException.class);
+    }
+
+    @Test
+    void aSocketThatIsNotOursSurvivesTheEndOfAWait() throws Exception {
+        ServerSocket server = own(new ServerSocket(0, 1, LOOPBACK));
+        Socket socket = own(new Socket(LOOPBACK, server.getLocalPort()));
+        socket.setSoTimeout(60_000);
+        Bio bio = JavaBio.of(socket);
+        bio.setCloseFlag(false);
+        Background<?> waiter = start(bio, false, true);
+
+        bio.close();
+
+        assertThatThrownBy(waiter::result).isInstanceOf(AsynchronousCloseException.class);
+        own(server.accept()).getOutputStream().write(7);
+        assertThat(socket.getInputStream().read()).isEqualTo(7);
+        assertThat(socket.getSoTimeout()).isEqualTo(60_000);
+    }
+
+    @Test
+    void aReaderBeneathOurFiltersLetsAWriterIn() throws Exception {
+        AcceptBio server = own(AcceptBio.listen(new InetSocketAddress(LOOPBACK, 0)));
+        Bio chain = own(Bio.chain(LineBufferBio.create(), Base64Bio.singleLine(), ConnectBio.to(server.localAddress())));
+        Background<Integer> reader = Background.run(() -> chain.read(new byte[9])).reach("await");
+        Bio far = own(server.accept());
+
+        chain.puts("hi\n");
+        far.write(far.inputStream().readNBytes(4));
+
+        assertThat(reader.result()).isEqualTo(3);
+    }
+
+    private static Background<?> start(Bio chain, boolean writing, boolean virtual) throws InterruptedException {
+        Callable<Object> transfer = () -> writing ? chain.write(new byte[48 << 20]) : chain.read(new byte[9]);
+        return (virtual ? Background.runVirtually(transfer) : Background.run(transfer)).reach("await");
+    }
+
+    private Bio filtered(Bio end) throws IOException {
+        return own(Bio.chain(FilterKind.STREAM_CIPHER.writer(), Base64Bio.create(), end));
+    }
+
+    /** An end whose peer neither sends nor reads. */
+    private Bio open(End end, boolean writing) throws Exception {
+        var address = (InetSocketAddress) own(new ServerSocket(0, 1, LOOPBACK)).getLocalSocketAddress();
+        return switch (end) {
+            case CONNECT -> ConnectBio.to(address);
+            case FD_ON_A_PIPE -> FdBio.of(descriptorOf(own(FileBio.readWrite(fifo()))), false);
+            case FILE_ON_A_PIPE -> FileBio.readWrite(fifo());
+            case SOCKET -> JavaBio.of(new Socket(LOOPBACK, address.getPort()));
+            case SOCKET_STREAMS -> {
+                Socket socket = new Socket(LOOPBACK, address.getPort());
+                yield writing ? JavaBio.of(socket.getOutputStream()) : JavaBio.of(socket.getInputStream());
+            }
+            case SOCKET_CHANNEL -> JavaBio.of(SocketChannel.open(address));
+            case PIPE_CHANNEL -> {
+                Pipe pipe = Pipe.open();
+                own(writing ? pipe.source() : pipe.sink());
+                yield JavaBio.of(writing ? pipe.sink() : pipe.source());
+            }
+            case PIPED_STREAMS ->
+                JavaBio.of(new PipedInputStream(new PipedOutputStream()), new PipedOutputStream(new PipedInputStream()));
+        };
+    }
+
+    private Path fifo() {
+        Path fifo = directory.resolve("fifo");
+        Command.of("mkfifo", fifo).succeed();
+        return fifo;
+    }
+
+    private static int descriptorOf(FileBio file) throws IOException {
+        return OpenSsl.call(scope -> {
+            MemorySegment stream = scope.allocate(ADDRESS);
+            file.ctrl(BIO_C_GET_FILE_PTR(), 0, stream);
+            return Libc.fileno(stream.get(ADDRESS, 0));
+        });
+    }
+
+    private <T extends AutoCloseable> T own(T resource) {
+        opened.push(resource);
+        return resource;
+    }
+}
