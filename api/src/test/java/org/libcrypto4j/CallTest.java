@@ -1,31 +1,33 @@
 package org.libcrypto4j;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import java.util.ArrayList;
-import org.libcrypto4j.testing.Background;
-import org.libcrypto4j.bio.Bio;
-import org.libcrypto4j.bio.BioHandler;
-import org.libcrypto4j.bio.DigestBio;
-import java.lang.foreign.FunctionDescriptor;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
-import org.libcrypto4j.bio.JavaBio;
-import java.lang.foreign.Linker;
-import java.util.List;
-import java.lang.foreign.MemorySegment;
-import java.lang.invoke.MethodHandle;
-import org.libcrypto4j.bio.NullBio;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeoutException;
-import org.libcrypto4j.internal.Upcalls;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import org.libcrypto4j.bindings.bio_h;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import java.io.IOException;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeoutException;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.DigestBio;
+import org.libcrypto4j.bio.JavaBio;
+import org.libcrypto4j.bio.NullBio;
+import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.testing.Background;
+
 class CallTest {
     private static final MethodHandle SMIME_CRLF_COPY =
             OpenSsl.function("SMIME_crlf_copy", FunctionDescriptor.of(JAVA_INT, ADDRESS, ADDRESS, JAVA_INT));
@@ -68,15 +70,19 @@ class CallTest {
 
     @Test
     void aFailureHasTheErrorsSinceTheLastCheckEvenAcrossOurOwnCalls() {
-        OpenSslException thrown = catchThrowableOfType(OpenSslException.class, () -> OpenSsl.call(scope -> {
-            bio_h.BIO_new_file(scope.allocateFrom("harmless"), scope.allocateFrom("r"));
-            scope.check(1, "go on");
-            MemorySegment bio = bio_h.BIO_new_file(scope.allocateFrom("absent"), scope.allocateFrom("r"));
-            DigestBio.of("SHA256").close();
-            return scope.check(bio, "open it");
-        }));
+        OpenSslException thrown = catchThrowableOfType(
+                OpenSslException.class,
+                () -> OpenSsl.call(scope -> {
+                    bio_h.BIO_new_file(scope.allocateFrom("harmless"), scope.allocateFrom("r"));
+                    scope.check(1, "go on");
+                    MemorySegment bio = bio_h.BIO_new_file(scope.allocateFrom("absent"), scope.allocateFrom("r"));
+                    DigestBio.of("SHA256").close();
+                    return scope.check(bio, "open it");
+                }));
 
-        assertThat(thrown).hasMessageStartingWith("Cannot open it: No such file").hasMessageContaining("absent");
+        assertThat(thrown)
+                .hasMessageStartingWith("Cannot open it: No such file")
+                .hasMessageContaining("absent");
         assertThat(thrown.errors()).hasSize(2);
     }
 
@@ -95,7 +101,8 @@ class CallTest {
         List<MemorySegment> memory = new ArrayList<>();
         CallScope kept = OpenSsl.call(scope -> {
             memory.add(scope.allocate(8));
-            assertThatThrownBy(Background.run(() -> scope.allocate(1))::result).isInstanceOf(WrongThreadException.class);
+            assertThatThrownBy(Background.run(() -> scope.allocate(1))::result)
+                    .isInstanceOf(WrongThreadException.class);
             assertThatIllegalStateException().isThrownBy(() -> OpenSsl.call(_ -> scope.check(1, "nest")));
             return scope;
         });

@@ -1,10 +1,6 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.end.Addresses;
-import org.libcrypto4j.internal.bio.end.DescriptorEnd;
-import org.libcrypto4j.internal.bio.end.ListenerKind;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_DO_STATE_MACHINE;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_ACCEPT;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_BIND_MODE;
 import static org.libcrypto4j.bindings.bio_h.BIO_SOCK_NODELAY;
@@ -12,11 +8,7 @@ import static org.libcrypto4j.bindings.bio_h.BIO_SOCK_REUSEADDR;
 import static org.libcrypto4j.bindings.bio_h.BIO_SOCK_TFO;
 import static org.libcrypto4j.bindings.bio_h.BIO_SOCK_V6_ONLY;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
-import static org.libcrypto4j.bindings.bio_h.BIO_free;
-import static org.libcrypto4j.bindings.bio_h.BIO_next;
-import static org.libcrypto4j.bindings.bio_h.BIO_pop;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_accept;
-import static org.libcrypto4j.bindings.bio_h.BIO_set_callback_ex;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -24,13 +16,14 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import org.libcrypto4j.Feature;
-import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Features;
 import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Driver;
 import org.libcrypto4j.internal.bio.Link;
-import org.libcrypto4j.internal.bio.Retries;
+import org.libcrypto4j.internal.bio.end.Addresses;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
+import org.libcrypto4j.internal.bio.end.ListenerKind;
 
 /** {@code BIO_s_accept}: a TCP listener. It carries no data itself: {@link #accept()} gives a BIO for each connection. */
 public final class AcceptBio extends DescriptorBio {
@@ -63,7 +56,7 @@ public final class AcceptBio extends DescriptorBio {
         String target = Addresses.text(address);
         int mode = bindMode(options);
         MemorySegment pointer = Link.newBio(BIO_s_accept());
-AcceptBio server = new AcceptBio(pointer, new ListenerKind(pointer));
+        AcceptBio server = new AcceptBio(pointer, new ListenerKind(pointer));
         server.link.configure((call, bio) -> {
             String action = "listen on " + address;
             call.check(BIO_ctrl(bio, BIO_C_SET_ACCEPT(), 0, call.string(target)), action);

@@ -1,17 +1,16 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.filter.Base64Filter;
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.internal.bio.handler.NativeMethods;
-import org.libcrypto4j.internal.bio.filter.RawKind;
 import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_BASE64_NO_NL;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_BASE64;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_base64;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_flags;
 
 import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.filter.Base64Filter;
+import org.libcrypto4j.internal.bio.filter.RawKind;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 
 /**
  * {@code BIO_f_base64}: encodes what is written and decodes what is read. {@link #flush()} or {@link #close()} writes

@@ -1,8 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.Reading;
-import org.libcrypto4j.internal.bio.Views;
-import org.libcrypto4j.internal.bio.Writing;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_EOF;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PENDING;
@@ -11,7 +8,6 @@ import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_WPENDING;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -31,7 +27,10 @@ import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Flush;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Linking;
+import org.libcrypto4j.internal.bio.Reading;
 import org.libcrypto4j.internal.bio.Tap;
+import org.libcrypto4j.internal.bio.Views;
+import org.libcrypto4j.internal.bio.Writing;
 
 /**
  * An OpenSSL {@code BIO}: a source, a sink, or a filter above one.

@@ -1,12 +1,10 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.handler.FilterSlot;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import java.util.concurrent.atomic.AtomicBoolean;
-import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.internal.bio.Control;
+import org.libcrypto4j.internal.bio.handler.FilterSlot;
 
 /**
  * A {@code BIO_METHOD} in Java, as a filter. Each method passes its work on to {@link #next()} until you override it;

@@ -1,11 +1,11 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.handler.JavaKind;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.bio.handler.JavaKind;
 
 /**
  * A {@code BIO_METHOD} in Java, as a source or sink. Implement {@link #read}, {@link #write} or both, and give it to

@@ -1,6 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.handler.NativeMethods;
 import static org.libcrypto4j.bindings.bio_h.BIO_new;
 
 import java.io.IOException;
@@ -10,6 +9,7 @@ import java.util.function.Consumer;
 import org.libcrypto4j.NativeHandle;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 
 /**
  * A named {@code BIO_METHOD} that makes a new handler for each BIO. Give its {@link #segment()} to native code that

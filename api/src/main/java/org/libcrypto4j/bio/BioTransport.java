@@ -8,7 +8,7 @@ import java.time.Duration;
  * answer "would block"; the library then calls {@link #await} and tries again.
  *
  * <p>To its users the BIO is a blocking one. But one thread can read while another writes, a virtual thread is not
- * pinned, a TLS handshake can time out, and closing wakes the waiters. Beneath a {@link BioFilter}, only the last two hold.
+ * pinned, a TLS handshake can time out, and closing wakes the waiters. A read through a {@link BioFilter} waits in C.
  */
 public interface BioTransport extends BioHandler {
     /**

@@ -1,6 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.Trait;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PENDING;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_BUFF_NUM_LINES;
@@ -15,11 +14,11 @@ import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Trait;
 
 /** {@code BIO_f_buffer}: buffers both directions, and makes {@link #gets} fast on any BIO. */
 public final class BufferBio extends Bio {
     private static final int SMALLEST = 4096;
-
 
     /** A larger buffer, when it is emptied, is too much work for a critical call. */
     private static final int LARGEST_IN_MEMORY = 256 * 1024;

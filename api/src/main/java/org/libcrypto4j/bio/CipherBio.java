@@ -1,7 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.filter.CipherKind;
-import org.libcrypto4j.internal.bio.Refusals;
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_CIPHER_CTX;
@@ -34,6 +32,8 @@ import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Refusals;
+import org.libcrypto4j.internal.bio.filter.CipherKind;
 
 /**
  * {@code BIO_f_cipher}: encrypts or decrypts what passes, in either direction.

@@ -1,33 +1,15 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.end.ConnectEnd;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_DO_STATE_MACHINE;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_CONNECT;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_NBIO;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_TFO;
-import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
-import static org.libcrypto4j.bindings.bio_h.BIO_s_connect;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.lang.foreign.MemorySegment;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.Feature;
-import org.libcrypto4j.OpenSslError;
-import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Features;
-import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Deadline;
-import org.libcrypto4j.internal.bio.Driver;
-import org.libcrypto4j.internal.bio.Link;
-import org.libcrypto4j.internal.bio.Retries;
+import org.libcrypto4j.internal.bio.end.ConnectEnd;
 
 /** {@code BIO_s_connect}: a TCP client, which connects on {@link #connect()} or on its first read or write. */
 public final class ConnectBio extends SocketBio {

@@ -1,8 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.end.Addresses;
-import org.libcrypto4j.internal.bio.end.DatagramKind;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_DGRAM_GET_PEER;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_DGRAM_SET_CONNECTED;
@@ -13,18 +10,17 @@ import static org.libcrypto4j.bindings.bio_h.BIO_connect;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_dgram;
 import static org.libcrypto4j.bindings.bio_h.BIO_socket;
-import static org.libcrypto4j.bindings.bio_h.BIO_socket_ioctl;
 
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Libc;
-import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Tap;
+import org.libcrypto4j.internal.bio.end.Addresses;
+import org.libcrypto4j.internal.bio.end.DatagramKind;
 
 /**
  * {@code BIO_s_datagram}: a UDP socket. Each write sends one datagram and each read takes one; empty ones are skipped.

@@ -1,11 +1,11 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.end.DatagramQueueKind;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_dgram_mem;
 
 import org.libcrypto4j.Feature;
 import org.libcrypto4j.internal.Features;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.end.DatagramQueueKind;
 
 /**
  * {@code BIO_s_dgram_mem}: a growing queue of datagrams in memory. Each write of up to 65,535 bytes adds one, and each

@@ -1,7 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.end.DatagramQueueKind;
-import org.libcrypto4j.internal.bio.end.NativePair;
 import static org.libcrypto4j.bindings.BioDatagramMacros.BIO_dgram_get_mtu;
 import static org.libcrypto4j.bindings.BioDatagramMacros.BIO_dgram_set_mtu;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_get_write_guarantee;
@@ -12,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.Feature;
 import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.internal.Features;
+import org.libcrypto4j.internal.bio.end.DatagramQueueKind;
+import org.libcrypto4j.internal.bio.end.NativePair;
 
 /**
  * {@code BIO_s_dgram_pair}: one end of a two-way datagram link in memory. Each write sends one datagram to the other

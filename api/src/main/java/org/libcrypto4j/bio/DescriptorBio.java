@@ -1,13 +1,14 @@
 package org.libcrypto4j.bio;
 
 import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.internal.bio.end.Descriptor;
-import org.libcrypto4j.internal.bio.end.DescriptorEnd;
-import org.libcrypto4j.internal.bio.end.NativeSocket;
+
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.end.Descriptor;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
+import org.libcrypto4j.internal.bio.end.NativeSocket;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
 
 /**
  * A source or sink on a file descriptor, which it closes unless {@linkplain #setCloseFlag told not to}.

@@ -1,6 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.Trait;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_MD_CTX;
@@ -24,6 +23,7 @@ import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Trait;
 
 /** {@code BIO_f_md}: passes data on unchanged, in either direction, and digests it. */
 public final class DigestBio extends Bio {

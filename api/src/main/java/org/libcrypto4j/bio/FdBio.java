@@ -1,16 +1,11 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.end.Descriptor;
-import org.libcrypto4j.internal.bio.end.DescriptorEnd;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_fd;
-import static org.libcrypto4j.bindings.bio_h.BIO_socket_nbio;
 
-import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.Libc;
-import org.libcrypto4j.internal.bio.Deadline;
-import org.libcrypto4j.internal.bio.Tap;
+import org.libcrypto4j.internal.bio.end.Descriptor;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
 
 /** {@code BIO_s_fd}: unbuffered reads and writes on a file descriptor, such as a pipe. */
 public final class FdBio extends DescriptorBio {

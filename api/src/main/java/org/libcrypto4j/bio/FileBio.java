@@ -1,8 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.internal.bio.end.DescriptorEnd;
-import org.libcrypto4j.internal.bio.end.FileKind;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FILE_PTR;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
@@ -14,6 +11,9 @@ import java.nio.file.Path;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.BioKind;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
+import org.libcrypto4j.internal.bio.end.FileKind;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
 
 /**
  * {@code BIO_s_file}: a file through C's buffered streams. A failed write may show only in {@link #flush()} or

@@ -1,23 +1,22 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.end.ChannelEnd;
-import org.libcrypto4j.internal.bio.handler.JavaKind;
-import org.libcrypto4j.internal.bio.handler.NativeMethods;
-import org.libcrypto4j.internal.bio.end.StreamEnd;
-import org.libcrypto4j.internal.bio.end.Streams;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.lang.foreign.MemorySegment;
 import java.net.Socket;
 import java.nio.channels.Channel;
-import java.nio.channels.Channels;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.WritableByteChannel;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.end.ChannelEnd;
+import org.libcrypto4j.internal.bio.end.StreamEnd;
+import org.libcrypto4j.internal.bio.end.Streams;
+import org.libcrypto4j.internal.bio.handler.JavaKind;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 
 /**
  * A BIO whose {@code BIO_METHOD} is Java code: a {@link BioHandler}, or a stream, socket or channel.

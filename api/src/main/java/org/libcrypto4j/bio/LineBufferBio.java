@@ -1,8 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.internal.bio.filter.LineFilter;
-import org.libcrypto4j.internal.bio.handler.NativeMethods;
 import static org.libcrypto4j.bindings.BioFilterMacros.BIO_set_buffer_size;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_BUFF_SIZE;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_LINEBUFFER;
@@ -13,6 +10,9 @@ import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Set;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.filter.LineFilter;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 
 /**
  * {@code BIO_f_linebuffer}: holds output back until a line is whole, the buffer is full or it is flushed, and writes

@@ -1,15 +1,7 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.MemoryKind;
-import org.libcrypto4j.internal.bio.end.SegmentSource;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
-import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_INFO;
-import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_RESET;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_SEEK;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_TELL;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_BUF_MEM_EOF_RETURN;
-import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_MEM_RDONLY;
 import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_NONCLEAR_RST;
 import static org.libcrypto4j.bindings.bio_h.BIO_clear_flags;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
@@ -17,20 +9,14 @@ import static org.libcrypto4j.bindings.bio_h.BIO_new_mem_buf;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_mem;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_secmem;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_flags;
-import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
-import static org.libcrypto4j.bindings.bio_h.C_POINTER;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_free;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_malloc;
-import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_BUF;
 
-import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.bio.BioKind;
-import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Link;
-import org.libcrypto4j.internal.bio.Outcome;
+import org.libcrypto4j.internal.bio.MemoryKind;
+import org.libcrypto4j.internal.bio.end.SegmentSource;
 
 /**
  * {@code BIO_s_mem}: bytes in native memory, wiped on close. Reading a writable one takes out what was written. It

@@ -1,10 +1,10 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.Trait;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_null;
 
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Trait;
 
 /** {@code BIO_s_null}: discards what is written, and is always at the end of input. */
 public final class NullBio extends Bio {

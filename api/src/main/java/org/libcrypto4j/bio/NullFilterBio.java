@@ -1,10 +1,10 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.Trait;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_null;
 
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Trait;
 
 /** {@code BIO_f_null}: passes everything on unchanged. It makes a head that stays while the members beneath change. */
 public final class NullFilterBio extends Bio {

@@ -1,9 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.internal.bio.handler.NativeMethods;
-import org.libcrypto4j.internal.bio.end.NativePair;
-import org.libcrypto4j.internal.bio.end.PairEnd;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_get_read_request;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_get_write_buf_size;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_get_write_guarantee;
@@ -15,6 +11,10 @@ import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.end.NativePair;
+import org.libcrypto4j.internal.bio.end.PairEnd;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 
 /**
  * {@code BIO_s_bio}: one end of a two-way pipe in memory. What is written to one end is read from the other. Neither

@@ -1,10 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.filter.RawPrefixKind;
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.internal.bio.filter.LineFilter;
-import org.libcrypto4j.internal.bio.handler.NativeMethods;
-import org.libcrypto4j.internal.bio.filter.RawKind;
 import static org.libcrypto4j.bindings.BioFilterMacros.BIO_get_indent;
 import static org.libcrypto4j.bindings.BioFilterMacros.BIO_set_indent;
 import static org.libcrypto4j.bindings.BioFilterMacros.BIO_set_prefix;
@@ -19,6 +14,10 @@ import java.util.Objects;
 import java.util.Set;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.filter.LineFilter;
+import org.libcrypto4j.internal.bio.filter.RawPrefixKind;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 
 /**
  * {@code BIO_f_prefix}: starts each line that is written with a prefix and then an indent. Reads pass through.

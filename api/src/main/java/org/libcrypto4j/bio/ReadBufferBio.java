@@ -1,19 +1,10 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.filter.ReadBufferKind;
-import static org.libcrypto4j.bindings.BioMacros.BIO_tell;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_readbuffer;
-import static org.libcrypto4j.bindings.bio_h.BIO_get_retry_reason;
-import static org.libcrypto4j.bindings.bio_h.BIO_next;
-import static org.libcrypto4j.bindings.bio_h.BIO_set_retry_reason;
 
-import java.io.IOException;
-import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.internal.ErrorQueue;
-import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Tap;
+import org.libcrypto4j.internal.bio.filter.ReadBufferKind;
 
 /**
  * {@code BIO_f_readbuffer}: keeps all that is read through it, so that {@link #seek}, {@link #tell} and {@link #reset}

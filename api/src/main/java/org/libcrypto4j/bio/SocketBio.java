@@ -1,11 +1,5 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.end.Addresses;
-import org.libcrypto4j.internal.bio.Deadline;
-import org.libcrypto4j.internal.bio.end.Descriptor;
-import org.libcrypto4j.internal.bio.end.DescriptorEnd;
-import org.libcrypto4j.internal.bio.Driver;
-import org.libcrypto4j.internal.bio.Failures;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_KTLS_RECV;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_GET_KTLS_SEND;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_socket;
@@ -17,6 +11,12 @@ import java.net.InetSocketAddress;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Control;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.Driver;
+import org.libcrypto4j.internal.bio.Failures;
+import org.libcrypto4j.internal.bio.end.Addresses;
+import org.libcrypto4j.internal.bio.end.Descriptor;
+import org.libcrypto4j.internal.bio.end.DescriptorEnd;
 
 /**
  * {@code BIO_s_socket}: a connected stream socket. One thread can read while another writes, and a reset by the peer is

@@ -1,7 +1,7 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.filter.Compression;
 import org.libcrypto4j.Feature;
+import org.libcrypto4j.internal.bio.filter.Compression;
 
 /**
  * {@code BIO_f_zlib}: compresses what is written and decompresses what is read, in the format of RFC 1950 and

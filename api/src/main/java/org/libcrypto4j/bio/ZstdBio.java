@@ -1,7 +1,7 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.filter.Compression;
 import org.libcrypto4j.Feature;
+import org.libcrypto4j.internal.bio.filter.Compression;
 
 /**
  * {@code BIO_f_zstd}: compresses what is written and decompresses what is read, in the Zstandard format of RFC 8878.

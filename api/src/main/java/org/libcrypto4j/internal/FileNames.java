@@ -1,10 +1,10 @@
 package org.libcrypto4j.internal;
 
+import java.net.URLDecoder;
 import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.nio.charset.StandardCharsets;
-import java.net.URLDecoder;
 
 /** The bytes of a file name. A {@link Path} from a directory listing keeps them even if they are not valid text. */
 final class FileNames {

@@ -1,19 +1,21 @@
 package org.libcrypto4j.internal;
 
-import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import java.lang.foreign.Arena;
-import static org.libcrypto4j.bindings.bio_h.BIO_socket_ioctl;
-import static org.libcrypto4j.bindings.bio_h.BIO_socket_nbio;
-import java.time.Duration;
-import java.lang.foreign.FunctionDescriptor;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.lang.foreign.ValueLayout.JAVA_SHORT;
+import static org.libcrypto4j.bindings.bio_h.BIO_socket_ioctl;
+import static org.libcrypto4j.bindings.bio_h.BIO_socket_nbio;
+
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
-import java.util.List;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
+import java.time.Duration;
+import java.util.List;
+
 /** The few C library calls that OpenSSL has no wrapper for. A transfer answers with its count, or {@code -errno}. */
 public final class Libc {
     public static final boolean LINUX = System.getProperty("os.name", "").equals("Linux");

@@ -1,10 +1,10 @@
 package org.libcrypto4j.tls;
 
-import org.libcrypto4j.bio.BioEvent;
-import org.libcrypto4j.internal.ErrorQueue;
-import org.libcrypto4j.internal.bio.Gate;
-import org.libcrypto4j.internal.bio.Mode;
-import org.libcrypto4j.bio.RetryReason;
+import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
+import static org.libcrypto4j.bindings.bio_h.BIO_C_DO_STATE_MACHINE;
+import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
+import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
+import static org.libcrypto4j.bindings.ssl_h.*;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_get_verify_mode;
 import static org.libcrypto4j.bindings.ssl_h.SSL_RECEIVED_SHUTDOWN;
 import static org.libcrypto4j.bindings.ssl_h.SSL_R_UNEXPECTED_EOF_WHILE_READING;
@@ -17,13 +17,6 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_set_SSL_CTX;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_ex_data;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_quiet_shutdown;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_verify;
-import org.libcrypto4j.internal.StackRoom;
-import org.libcrypto4j.internal.bio.Trait;
-import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_DO_STATE_MACHINE;
-import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
-import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
-import static org.libcrypto4j.bindings.ssl_h.*;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -36,17 +29,24 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bio.BioEvent;
+import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.StackRoom;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Driver;
 import org.libcrypto4j.internal.bio.Failures;
+import org.libcrypto4j.internal.bio.Gate;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Mode;
 import org.libcrypto4j.internal.bio.Outcome;
 import org.libcrypto4j.internal.bio.Retries;
+import org.libcrypto4j.internal.bio.Trait;
 import org.libcrypto4j.pki.Certificate;
 
 /** One {@code SSL} as a member of a chain: its handshake, and the meaning of its failures. */

@@ -1,7 +1,5 @@
 package org.libcrypto4j.tls;
 
-import org.libcrypto4j.internal.bio.Refusals;
-import org.libcrypto4j.internal.bio.Turn;
 import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
 import static org.libcrypto4j.bindings.bio_h.BIO_read;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
@@ -26,7 +24,9 @@ import org.libcrypto4j.internal.bio.Driver;
 import org.libcrypto4j.internal.bio.Failures;
 import org.libcrypto4j.internal.bio.Flush;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Refusals;
 import org.libcrypto4j.internal.bio.Retries;
+import org.libcrypto4j.internal.bio.Turn;
 
 /** The orderly end of a TLS connection. */
 final class Shutdown {
@@ -102,8 +102,8 @@ final class Shutdown {
                     int result = BIO_read(link.pointer(), call.secret(1), 1);
                     errors.addAll(call.drainErrors());
                     if (result <= 0) {
-Retries.take(link, result);
-}
+                        Retries.take(link, result);
+                    }
                     return 0;
                 });
             });

@@ -1,5 +1,13 @@
 package org.libcrypto4j.tls;
 
+import static java.lang.foreign.MemorySegment.NULL;
+import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
+import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_SSL;
+import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
+import static org.libcrypto4j.bindings.ssl_h.*;
 import static org.libcrypto4j.bindings.ssl_h.BIO_f_ssl;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CIPHER_standard_name;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_NEGOTIATED_GROUP;
@@ -12,14 +20,6 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_session_reused;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_accept_state;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_connect_state;
 import static org.libcrypto4j.bindings.ssl_h.SSL_version;
-import static java.lang.foreign.MemorySegment.NULL;
-import static java.lang.foreign.ValueLayout.ADDRESS;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_SSL;
-import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
-import static org.libcrypto4j.bindings.ssl_h.*;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -47,9 +47,9 @@ import org.libcrypto4j.pki.Certificate;
  *
  * <p>The first read or write does the handshake, unless {@link #handshake()} has. Closing sends close_notify, and input
  * that ends without one is an exception. One thread can read while another writes, over a socket or any
- * {@link org.libcrypto4j.bio.BioTransport}, unless a filter written in Java is in the chain.
+ * {@link org.libcrypto4j.bio.BioTransport}, unless it reads through a filter of yours.
  *
- * <p>A write that would block or timed out has been encrypted already, so the next write must start with the same bytes.
+ * <p>A write that would block has been encrypted already, so the next write must start with the same bytes.
  * The methods that describe the connection throw {@link IllegalStateException} before the handshake is done.
  */
 public final class TlsBio extends Bio {

@@ -1,6 +1,5 @@
 package org.libcrypto4j.tls;
 
-import org.libcrypto4j.internal.Frame;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.ssl_h.SSL3_RT_MAX_PLAIN_LENGTH;
 
@@ -9,8 +8,8 @@ import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.BioEvent;
-import org.libcrypto4j.bio.BioListener;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Frame;
 import org.libcrypto4j.internal.bio.Retries;
 
 /**

@@ -1,27 +1,29 @@
 package org.libcrypto4j.bio;
 
-import java.util.Arrays;
-import org.libcrypto4j.testing.Background;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.util.function.Function;
-import java.io.IOException;
-import java.util.concurrent.locks.LockSupport;
-import java.util.Random;
-import org.libcrypto4j.testing.Samples;
-import java.util.stream.Stream;
-import org.libcrypto4j.tls.TlsBio;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
-import org.libcrypto4j.tls.Authority;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.libcrypto4j.testing.Background;
+import org.libcrypto4j.testing.Samples;
+import org.libcrypto4j.tls.Authority;
+import org.libcrypto4j.tls.TlsBio;
 import org.libcrypto4j.tls.TlsContext;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /**
  * Random chains over every transport, under timeouts, interrupts, would-block, resets and exceptions. The caller gets
  * the bytes of an undisturbed run, or some of them and then only refusals. To see one run: {@code -Dseed=N}.
@@ -79,7 +81,10 @@ class DisturbanceTest {
         try (Wire wire = Wire.of(kind, random, none, Duration.ofMinutes(5))) {
             boolean tls = random.nextInt(3) == 0;
             Bio far = tls ? TlsBio.server(server).push(wire.far) : wire.far;
-            Bio near = stack(layers, Layer::near, tls ? TlsBio.client(client, "localhost").push(wire.near) : wire.near);
+            Bio near = stack(
+                    layers,
+                    Layer::near,
+                    tls ? TlsBio.client(client, "localhost").push(wire.near) : wire.near);
             Background<?> sender = Background.run(() -> {
                 for (ByteBuffer rest = ByteBuffer.wrap(part); rest.hasRemaining(); LockSupport.parkNanos(20_000)) {
                     far.write(rest);
@@ -115,8 +120,12 @@ class DisturbanceTest {
         int whole = 0;
         int resumed = 0;
         int refused = 0;
-        try (TlsContext client = Authority.ROOT.client().handshakeTimeout(Duration.ZERO).build();
-                TlsContext server = Authority.LOCALHOST.server().handshakeTimeout(Duration.ZERO).build()) {
+        try (TlsContext client =
+                        Authority.ROOT.client().handshakeTimeout(Duration.ZERO).build();
+                TlsContext server = Authority.LOCALHOST
+                        .server()
+                        .handshakeTimeout(Duration.ZERO)
+                        .build()) {
             for (long seed = from; seed < to; seed++) {
                 try (DisturbedRun run = new DisturbedRun(seed, client, server)) {
                     try {

@@ -1,25 +1,26 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.Deadline;
-import java.time.Duration;
-import java.lang.foreign.Arena;
-import java.util.ArrayList;
-import java.util.Arrays;
-import org.libcrypto4j.testing.Background;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.util.concurrent.Callable;
-import java.util.EnumSet;
-import java.io.IOException;
-import java.io.InterruptedIOException;
-import java.util.List;
-import java.util.concurrent.locks.LockSupport;
-import java.lang.foreign.MemorySegment;
-import java.util.Random;
-import org.libcrypto4j.tls.TlsBio;
-import org.libcrypto4j.tls.TlsContext;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.Callable;
+import java.util.concurrent.locks.LockSupport;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.testing.Background;
+import org.libcrypto4j.tls.TlsBio;
+import org.libcrypto4j.tls.TlsContext;
+
 /** One random chain over one wire, driven by a caller that resumes after every failure that lets it. */
 final class DisturbedRun implements AutoCloseable {
     enum Ending {
@@ -110,7 +111,10 @@ final class DisturbedRun implements AutoCloseable {
             assertThat(got.length).as("the bytes before a clean end").isEqualTo(data.length);
         }
         if (ending == Ending.REFUSED) {
-            assertThat(wasReset || faults.hasThrown() || (interrupts && isCutByInterrupts()) || (!kind.blocks() && names.contains("raw prefix")))
+            assertThat(wasReset
+                            || faults.hasThrown()
+                            || (interrupts && isCutByInterrupts())
+                            || (!kind.blocks() && names.contains("raw prefix")))
                     .as("a refusal has a cause that cannot be undone")
                     .isTrue();
         }
@@ -244,7 +248,9 @@ final class DisturbedRun implements AutoCloseable {
     private boolean persist(Operation operation) {
         Deadline patience = Deadline.after(Duration.ofSeconds(Long.getLong("patience", 50)));
         while (!stopped) {
-            assertThat(patience.remainingNanos()).as("it neither goes on nor refuses").isPositive();
+            assertThat(patience.remainingNanos())
+                    .as("it neither goes on nor refuses")
+                    .isPositive();
             if (interrupts && random.nextInt(8) == 0) {
                 Thread.currentThread().interrupt();
             }

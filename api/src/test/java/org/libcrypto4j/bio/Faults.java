@@ -1,8 +1,9 @@
 package org.libcrypto4j.bio;
 
 import java.io.IOException;
-import java.util.Random;
 import java.net.SocketTimeoutException;
+import java.util.Random;
+
 /** The exceptions of one disturbed run, thrown by handlers, filters and listeners at random moments. */
 final class Faults {
     static final class Injected extends IOException {

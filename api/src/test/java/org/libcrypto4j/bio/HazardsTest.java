@@ -1,31 +1,33 @@
 package org.libcrypto4j.bio;
 
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.nio.channels.ByteChannel;
-import java.nio.channels.ClosedChannelException;
-import org.libcrypto4j.testing.Command;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.io.InputStream;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import java.lang.foreign.MemorySegment;
-import java.io.OutputStream;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import org.assertj.core.api.ThrowableAssert;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.lang.foreign.MemorySegment;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.ByteChannel;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.stream.Stream;
+import org.assertj.core.api.ThrowableAssert;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.libcrypto4j.testing.Command;
+
 /** Ordinary uses in which C alone would crash, stall, or change a file. */
 class HazardsTest {
     @TempDir
@@ -62,7 +64,9 @@ class HazardsTest {
 
     @Test
     void aFileNameThatIsNotTextOpensItsOwnFile() throws IOException {
-        Command.of("sh", "-c", "printf old > \"$(printf 'a+ %%41\\351\\377')\"").in(directory).succeed();
+        Command.of("sh", "-c", "printf old > \"$(printf 'a+ %%41\\351\\377')\"")
+                .in(directory)
+                .succeed();
         Path file;
         try (Stream<Path> listing = Files.list(directory)) {
             file = listing.findFirst().orElseThrow();
@@ -130,7 +134,9 @@ class HazardsTest {
         }));
 
         assertThatThrownBy(() -> chain.write(new byte[10_000])).isSameAs(failure);
-        assertThatThrownBy(() -> chain.puts("more")).hasMessageContaining("part of the way").hasCause(failure);
+        assertThatThrownBy(() -> chain.puts("more"))
+                .hasMessageContaining("part of the way")
+                .hasCause(failure);
         assertThatThrownBy(chain::close).hasCause(failure);
         assertThat(written.size()).isEqualTo(4096);
     }

@@ -1,11 +1,13 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.Feature;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
+import java.io.IOException;
 import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.OpenSsl;
 import java.util.Random;
+import org.libcrypto4j.Feature;
+import org.libcrypto4j.OpenSsl;
+
 /** One filter of a disturbed chain, and its counterpart on the far side. */
 record Layer(String name, FilterKind.Maker near, FilterKind.Maker far) {
     /** Picks a filter for the near side to write through, or to read through. */
@@ -32,7 +34,8 @@ record Layer(String name, FilterKind.Maker near, FilterKind.Maker far) {
                         : new Layer("large buffer", () -> BufferBio.create(300_000, 4096), plain);
             case 4:
                 faults.allowWaitingInC();
-                return new Layer("careful filter", () -> JavaBio.of(new Mask(faults)), () -> JavaBio.of(new Mask(null)));
+                return new Layer(
+                        "careful filter", () -> JavaBio.of(new Mask(faults)), () -> JavaBio.of(new Mask(null)));
             default:
                 faults.allowWaitingInC();
                 return blocking

@@ -1,23 +1,22 @@
 package org.libcrypto4j.bio;
 
-import java.lang.foreign.Arena;
-import java.util.Arrays;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+import static org.libcrypto4j.bindings.BioFlagMacros.BIO_should_retry;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_puts;
 import static org.libcrypto4j.bindings.bio_h.BIO_read;
-import static org.libcrypto4j.bindings.BioFlagMacros.BIO_should_retry;
-import java.net.DatagramPacket;
-import java.net.DatagramSocket;
-import java.lang.foreign.MemorySegment;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.libcrypto4j.testing.Samples.text;
 import static org.libcrypto4j.testing.Samples.utf8;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
@@ -28,6 +27,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousCloseException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -225,7 +225,8 @@ class NetworkBioTest {
                 Bio reader = twoBios ? SocketBio.of(far.fd(), false) : far) {
             peer.setSoLinger(true, 0);
             peer.close();
-            assertThatThrownBy(() -> far.outputStream().write(new byte[64 << 20])).hasMessageContaining("reset");
+            assertThatThrownBy(() -> far.outputStream().write(new byte[64 << 20]))
+                    .hasMessageContaining("reset");
 
             for (int i = 0; i < 2; i++) {
                 assertThatThrownBy(() -> reader.read(new byte[1])).hasMessageContaining("reset by peer");
@@ -269,7 +270,9 @@ class NetworkBioTest {
                 assertThat(BIO_should_retry(lent)).isNotZero();
 
                 client.setTimeout(Duration.ZERO);
-                Background<Integer> read = Background.run(() -> BIO_read(lent, Arena.ofAuto().allocate(9), 9)).reach("poll");
+                Background<Integer> read = Background.run(
+                                () -> BIO_read(lent, Arena.ofAuto().allocate(9), 9))
+                        .reach("poll");
                 far.puts("pong");
                 assertThat(read.result()).isEqualTo(4);
             }
@@ -280,7 +283,9 @@ class NetworkBioTest {
     void aNameThatIsNotOneSaysSo() throws IOException {
         // The resolver refuses an empty label without asking anyone.
         try (ConnectBio lost = ConnectBio.to(InetSocketAddress.createUnresolved("a..b", 1))) {
-            assertThatThrownBy(lost::connect).isInstanceOf(OpenSslException.class).hasMessageContaining("a..b");
+            assertThatThrownBy(lost::connect)
+                    .isInstanceOf(OpenSslException.class)
+                    .hasMessageContaining("a..b");
         }
     }
 

@@ -226,7 +226,9 @@ class OracleTest {
         for (int i = 0; i < taken.size(); i++) {
             boolean lastBytes = c.get(i).startsWith(ScriptRunner.FAILED + " after ");
             // In C a cipher above the one that failed pads what it has, as at a true end.
-            long ciphers = taken.stream().filter(step -> step.operation().startsWith("cbc") || step.is("ctr")).count();
+            long ciphers = taken.stream()
+                    .filter(step -> step.operation().startsWith("cbc") || step.is("ctr"))
+                    .count();
             if (lastBytes && ciphers > 1 && ours.get(i).equals(ScriptRunner.FAILED)) {
                 return;
             }

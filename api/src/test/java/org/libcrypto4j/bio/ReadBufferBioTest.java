@@ -1,11 +1,11 @@
 package org.libcrypto4j.bio;
 
-import java.io.ByteArrayInputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.libcrypto4j.testing.Samples.utf8;
 
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -34,7 +34,9 @@ class ReadBufferBioTest {
     void aResetStopsHereSoThatNothingBeneathCanRefuseIt() throws IOException {
         byte[] encoded = FilterKind.STREAM_CIPHER.encode(utf8("again"));
         try (Bio chain = Bio.chain(
-                ReadBufferBio.create(), FilterKind.STREAM_CIPHER.reader(), JavaBio.of(new ByteArrayInputStream(encoded)))) {
+                ReadBufferBio.create(),
+                FilterKind.STREAM_CIPHER.reader(),
+                JavaBio.of(new ByteArrayInputStream(encoded)))) {
             assertThat(chain.inputStream().readAllBytes()).isEqualTo(utf8("again"));
             chain.reset();
             assertThat(chain.inputStream().readAllBytes()).isEqualTo(utf8("again"));

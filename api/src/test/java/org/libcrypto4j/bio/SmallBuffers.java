@@ -1,12 +1,14 @@
 package org.libcrypto4j.bio;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
-import org.libcrypto4j.internal.Libc;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
 import java.lang.invoke.MethodHandle;
 import org.libcrypto4j.OpenSsl;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.libcrypto4j.internal.Libc;
+
 /** Makes a native socket fill after a few kilobytes. */
 final class SmallBuffers {
     private static final int SOL_SOCKET = 1;
@@ -17,8 +19,8 @@ final class SmallBuffers {
     private SmallBuffers() {}
 
     static void limitOutput(int socket) throws IOException {
-        int result = OpenSsl.call(scope -> (int)
-                SETSOCKOPT.invokeExact(socket, SOL_SOCKET, SO_SNDBUF, scope.allocateFrom(JAVA_INT, 8192), 4));
+        int result = OpenSsl.call(scope ->
+                (int) SETSOCKOPT.invokeExact(socket, SOL_SOCKET, SO_SNDBUF, scope.allocateFrom(JAVA_INT, 8192), 4));
         assertThat(result).isZero();
     }
 }

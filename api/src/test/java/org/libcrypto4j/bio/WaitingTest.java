@@ -1,36 +1,38 @@
 package org.libcrypto4j.bio;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.params.provider.Arguments;
-import java.util.ArrayDeque;
-import java.nio.channels.AsynchronousCloseException;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FILE_PTR;
-import org.libcrypto4j.testing.Background;
-import java.util.concurrent.Callable;
-import org.libcrypto4j.testing.Command;
-import java.util.Deque;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import org.libcrypto4j.internal.Libc;
-import java.lang.foreign.MemorySegment;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.libcrypto4j.OpenSsl;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.nio.channels.Pipe;
-import java.io.PipedInputStream;
-import java.io.PipedOutputStream;
-import java.net.ServerSocket;
-import java.net.Socket;
-import java.nio.channels.SocketChannel;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FILE_PTR;
+
+import java.io.IOException;
+import java.io.PipedInputStream;
+import java.io.PipedOutputStream;
+import java.lang.foreign.MemorySegment;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.channels.AsynchronousCloseException;
+import java.nio.channels.Pipe;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.libcrypto4j.OpenSsl;
+import org.libcrypto4j.internal.Libc;
+import org.libcrypto4j.testing.Background;
+import org.libcrypto4j.testing.Command;
+
 /** Every wait ends on a close and on an interrupt, beneath any filter and on either kind of thread. */
 class WaitingTest {
     enum End {
@@ -109,8 +111,10 @@ class WaitingTest {
     @Test
     void aReaderBeneathOurFiltersLetsAWriterIn() throws Exception {
         AcceptBio server = own(AcceptBio.listen(new InetSocketAddress(LOOPBACK, 0)));
-        Bio chain = own(Bio.chain(LineBufferBio.create(), Base64Bio.singleLine(), ConnectBio.to(server.localAddress())));
-        Background<Integer> reader = Background.run(() -> chain.read(new byte[9])).reach("await");
+        Bio chain =
+                own(Bio.chain(LineBufferBio.create(), Base64Bio.singleLine(), ConnectBio.to(server.localAddress())));
+        Background<Integer> reader =
+                Background.run(() -> chain.read(new byte[9])).reach("await");
         Bio far = own(server.accept());
 
         chain.puts("hi\n");
@@ -147,7 +151,8 @@ class WaitingTest {
                 yield JavaBio.of(writing ? pipe.sink() : pipe.source());
             }
             case PIPED_STREAMS ->
-                JavaBio.of(new PipedInputStream(new PipedOutputStream()), new PipedOutputStream(new PipedInputStream()));
+                JavaBio.of(
+                        new PipedInputStream(new PipedOutputStream()), new PipedOutputStream(new PipedInputStream()));
         };
     }
 

@@ -1,22 +1,23 @@
 package org.libcrypto4j.bio;
 
-import org.libcrypto4j.internal.bio.Deadline;
-import java.time.Duration;
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.io.InputStream;
-import java.util.concurrent.locks.LockSupport;
-import java.lang.foreign.MemorySegment;
-import java.io.OutputStream;
-import java.util.Random;
-import java.nio.channels.ServerSocketChannel;
-import java.net.Socket;
-import java.nio.channels.SocketChannel;
-import java.net.SocketTimeoutException;
-import java.net.StandardSocketOptions;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.lang.foreign.MemorySegment;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.StandardSocketOptions;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.Random;
+import java.util.concurrent.locks.LockSupport;
+import org.libcrypto4j.internal.bio.Deadline;
+
 /** A way for bytes to reach a chain and to leave it, whose far side the test holds back, cuts or lets go. */
 abstract class Wire implements AutoCloseable {
     enum Kind {
@@ -64,10 +65,10 @@ abstract class Wire implements AutoCloseable {
     private static final class Tcp extends Wire {
         private final SocketChannel peer;
         private final Duration timeout;
-private Bio lender;
+        private Bio lender;
 
         Tcp(Kind kind, Duration timeout) throws IOException {
-this.timeout = timeout;
+            this.timeout = timeout;
             if (kind == Kind.ACCEPTED) {
                 try (AcceptBio server = AcceptBio.listen(new InetSocketAddress(LOOPBACK, 0))) {
                     peer = narrow(SocketChannel.open());
@@ -158,13 +159,13 @@ this.timeout = timeout;
         private final PairBio farEnd;
         private final Random random;
         private final Faults faults;
-private final Duration timeout;
+        private final Duration timeout;
         private volatile boolean broken;
         private volatile boolean aborted;
         private boolean toldOfReset;
 
         InMemory(Kind kind, Random random, Faults faults, Duration timeout) {
-this.timeout = timeout;
+            this.timeout = timeout;
             this.random = new Random(random.nextLong());
             this.faults = faults;
             pipe = PairBio.create(500 + random.nextInt(30_000), 500 + random.nextInt(30_000));
@@ -274,7 +275,9 @@ this.timeout = timeout;
         }
 
         private void requireOutsideC() {
-            assertThat(faults.mayWaitInC() || !Stacks.isInC()).as("waits outside C").isTrue();
+            assertThat(faults.mayWaitInC() || !Stacks.isInC())
+                    .as("waits outside C")
+                    .isTrue();
         }
 
         /** Whether to answer "would block" for no reason. */

@@ -1,28 +1,30 @@
 package org.libcrypto4j.internal;
 
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
 import java.lang.foreign.Arena;
-import org.libcrypto4j.testing.Background;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.libcrypto4j.OpenSsl;
+import org.libcrypto4j.OpenSslError;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.bio.Base64Bio;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioFilter;
 import org.libcrypto4j.bio.DigestBio;
-import java.lang.foreign.FunctionDescriptor;
-import java.io.IOException;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 import org.libcrypto4j.bio.JavaBio;
-import java.util.List;
 import org.libcrypto4j.bio.MemoryBio;
-import java.lang.foreign.MemorySegment;
-import java.lang.invoke.MethodHandle;
-import org.libcrypto4j.OpenSsl;
-import org.libcrypto4j.OpenSslError;
-import org.libcrypto4j.OpenSslException;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
-import org.libcrypto4j.bindings.bio_h;
-import static org.assertj.core.api.Assertions.catchThrowableOfType;
+import org.libcrypto4j.testing.Background;
+
 /** Errors that are not ours neither harm our calls nor are harmed by them. */
 class ErrorQueueTest {
     private static final MethodHandle SET_MARK = OpenSsl.function("ERR_set_mark", FunctionDescriptor.of(JAVA_INT));
@@ -57,7 +59,8 @@ class ErrorQueueTest {
             failToOpen("stale");
             assertThat(readOnly.read(new byte[9])).isEqualTo(-1);
             failToOpen("stale");
-            assertThat(catchThrowableOfType(OpenSslException.class, () -> readOnly.write(new byte[1])).errors())
+            assertThat(catchThrowableOfType(OpenSslException.class, () -> readOnly.write(new byte[1]))
+                            .errors())
                     .map(OpenSslError::reason)
                     .containsExactly("write to read only BIO");
         }
@@ -68,7 +71,8 @@ class ErrorQueueTest {
         BioFilter busy = new BioFilter() {
             @Override
             public int write(MemorySegment source) throws IOException {
-                assertThat(catchThrowableOfType(OpenSslException.class, () -> DigestBio.of("absent")).errors())
+                assertThat(catchThrowableOfType(OpenSslException.class, () -> DigestBio.of("absent"))
+                                .errors())
                         .allMatch(error -> error.data().contains("absent"));
                 return next().write(source);
             }

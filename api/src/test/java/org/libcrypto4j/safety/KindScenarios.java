@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.libcrypto4j.Feature;
 import org.libcrypto4j.OpenSsl;
+import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.bio.AcceptBio;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BrotliBio;
@@ -20,6 +21,7 @@ import org.libcrypto4j.bio.ConnectBio;
 import org.libcrypto4j.bio.DatagramBio;
 import org.libcrypto4j.bio.DatagramMemoryBio;
 import org.libcrypto4j.bio.DatagramPairBio;
+import org.libcrypto4j.bio.DescriptorBio;
 import org.libcrypto4j.bio.HexDump;
 import org.libcrypto4j.bio.LineBufferBio;
 import org.libcrypto4j.bio.MemoryBio;
@@ -57,6 +59,7 @@ final class KindScenarios {
     static List<Scenario> onSockets() {
         return List.of(
                 new Scenario("a connection", KindScenarios::connection),
+                new Scenario("sockets left open", KindScenarios::socketsLeftOpen),
                 new Scenario("a datagram", KindScenarios::datagram),
                 failing("a port in use", IOException.class, KindScenarios::listenTwice),
                 failing("a timeout", IOException.class, KindScenarios::acceptNoOne));
@@ -138,6 +141,21 @@ final class KindScenarios {
                 send(client, server);
 
                 assertThat(server.remoteAddress()).isEqualTo(client.localAddress());
+            }
+        }
+    }
+
+    // OpenSSL frees the state of these two only if it also closes their sockets.
+    private static void socketsLeftOpen() throws IOException {
+        try (AcceptBio listener = AcceptBio.listen(LOOPBACK);
+                ConnectBio client = ConnectBio.to(listener.localAddress())) {
+            client.connect();
+            for (DescriptorBio bio : List.of(client, listener)) {
+                int socket = bio.fd();
+                bio.setCloseFlag(false);
+                bio.close();
+
+                assertThat(bio_h.BIO_closesocket(socket)).isOne();
             }
         }
     }

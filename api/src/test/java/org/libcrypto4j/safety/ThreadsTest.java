@@ -1,48 +1,48 @@
 package org.libcrypto4j.safety;
 
-import org.libcrypto4j.bio.AcceptBio;
-import org.libcrypto4j.testing.Background;
-import org.libcrypto4j.bio.BioFilter;
-import org.libcrypto4j.bio.BufferBio;
-import java.util.concurrent.CompletableFuture;
-import org.libcrypto4j.bio.ConnectBio;
-import java.time.Duration;
-import java.util.concurrent.ForkJoinPool;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import org.libcrypto4j.OpenSsl;
-import java.io.PipedInputStream;
-import java.io.PipedOutputStream;
-import java.net.Socket;
-import org.libcrypto4j.tls.TlsBio;
-import org.libcrypto4j.tls.TlsContext;
-import org.libcrypto4j.bindings.bio_h;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.PipedInputStream;
+import java.io.PipedOutputStream;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
+import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.AcceptBio;
 import org.libcrypto4j.bio.Base64Bio;
 import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BioFilter;
 import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.CipherBio;
+import org.libcrypto4j.bio.ConnectBio;
 import org.libcrypto4j.bio.DigestBio;
 import org.libcrypto4j.bio.JavaBio;
 import org.libcrypto4j.bio.MemoryBio;
 import org.libcrypto4j.bio.NullBio;
 import org.libcrypto4j.internal.HandleTable;
+import org.libcrypto4j.testing.Background;
+import org.libcrypto4j.tls.TlsBio;
+import org.libcrypto4j.tls.TlsContext;
 
 /** Races that random misuse would hit only rarely, aimed at on purpose. */
 @SuppressWarnings("ThreadPriorityCheck") // Yielding moves a virtual thread to another carrier, which is the hazard.
@@ -50,7 +50,10 @@ class ThreadsTest {
     @Test
     void eachOfTwentyThousandVirtualThreadsGetsItsOwnError() {
         // In a new JVM and on many carriers, because the first failures, which link the code, are the ones at risk.
-        assertThat(Child.lines(Child.command(OwnErrors.class, "-Djdk.virtualThreadScheduler.parallelism=8", "-Djava.lang.invoke.MethodHandle.CUSTOMIZE_THRESHOLD=3")))
+        assertThat(Child.lines(Child.command(
+                        OwnErrors.class,
+                        "-Djdk.virtualThreadScheduler.parallelism=8",
+                        "-Djava.lang.invoke.MethodHandle.CUSTOMIZE_THRESHOLD=3")))
                 .containsExactly("20000");
     }
 
@@ -70,7 +73,8 @@ class ThreadsTest {
 
     @Test
     void aDeadlineOnAStreamPassesWhileTheCommonPoolIsFull() {
-        assertThat(Child.lines(Child.command(FullPool.class, "-Djava.util.concurrent.ForkJoinPool.common.parallelism=1")))
+        assertThat(Child.lines(
+                        Child.command(FullPool.class, "-Djava.util.concurrent.ForkJoinPool.common.parallelism=1")))
                 .containsExactly("SocketTimeoutException");
     }
 
@@ -85,9 +89,12 @@ class ThreadsTest {
             try (AcceptBio server = AcceptBio.listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))) {
                 InetSocketAddress address = server.localAddress();
                 for (int i = 0; i < READERS; i++) {
-                    Bio end = i % 2 == 0 ? ConnectBio.to(address) : JavaBio.of(new Socket(address.getAddress(), address.getPort()));
+                    Bio end = i % 2 == 0
+                            ? ConnectBio.to(address)
+                            : JavaBio.of(new Socket(address.getAddress(), address.getPort()));
                     Bio chain = Bio.chain(BufferBio.create(), JavaBio.of(new BioFilter() {}), Base64Bio.create(), end);
-                    readers.add(Background.runVirtually(() -> chain.gets(new byte[9])).reach("await"));
+                    readers.add(Background.runVirtually(() -> chain.gets(new byte[9]))
+                            .reach("await"));
                     peers.add(server.accept());
                 }
             }
@@ -148,13 +155,18 @@ class ThreadsTest {
         }
 
         private static void failAndYield(String name) {
-            OpenSslException thrown = catchThrowableOfType(OpenSslException.class, () -> OpenSsl.call(scope -> {
-                MemorySegment bio = bio_h.BIO_new_file(scope.allocateFrom(name), scope.allocateFrom("r"));
-                Thread.yield();
-                return scope.check(bio, "open");
-            }));
+            OpenSslException thrown = catchThrowableOfType(
+                    OpenSslException.class,
+                    () -> OpenSsl.call(scope -> {
+                        MemorySegment bio = bio_h.BIO_new_file(scope.allocateFrom(name), scope.allocateFrom("r"));
+                        Thread.yield();
+                        return scope.check(bio, "open");
+                    }));
 
-            assertThat(thrown.errors()).hasSize(2).first().matches(error -> error.data().contains(name));
+            assertThat(thrown.errors())
+                    .hasSize(2)
+                    .first()
+                    .matches(error -> error.data().contains(name));
         }
 
         private static void failInHandler(IOException failure) throws IOException {

@@ -1,8 +1,9 @@
 package org.libcrypto4j.internal.bio;
 
-import org.libcrypto4j.internal.Frame;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Frame;
+
 /**
  * One try at an operation of ours, as the callbacks beneath it see it. They never wait or fail under a C filter, which
  * understands only retry flags: they answer "would block", and note here what happened.

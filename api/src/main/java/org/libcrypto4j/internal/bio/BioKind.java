@@ -1,10 +1,11 @@
 package org.libcrypto4j.internal.bio;
 
-import java.util.Collection;
 import java.io.IOException;
-import java.util.List;
 import java.lang.foreign.MemorySegment;
+import java.util.Collection;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+
 /**
  * What the engine must know about one kind of BIO: its traits, and a few hooks. They run with the chain locked, unless
  * they say otherwise. A kind must not keep its {@link Link} or Bio, or a dropped one is never freed.

@@ -1,8 +1,9 @@
 package org.libcrypto4j.internal.bio;
 
 import java.util.concurrent.atomic.AtomicInteger;
-import org.jspecify.annotations.Nullable;
 import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
 /** What the members of a chain share. The lock guards the plain fields here and in every {@link Link}. */
 final class Chain {
     static final int IDLE = Integer.MAX_VALUE;

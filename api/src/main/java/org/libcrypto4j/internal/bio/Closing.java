@@ -149,7 +149,9 @@ public final class Closing {
             forReading |= member.ledger().isMeantForReading();
             if (member.ledger().isStranded()
                     || Flush.hasUnflushedOutput(member)
-                    || (!forReading && Flush.owesPadding(member) && head.tail().kind().takesUnaskedOutput())) {
+                    || (!forReading
+                            && Flush.owesPadding(member)
+                            && head.tail().kind().takesUnaskedOutput())) {
                 requireSent(member, Flush.flush(member, Flush.Depth.FULL));
                 return;
             }
@@ -159,8 +161,7 @@ public final class Closing {
     private static void requireSent(Link link, boolean sent) throws IOException {
         if (!sent) {
             throw new WouldBlockException(
-                    "Closed " + link.describeChain() + " with output unwritten, as flushing would block",
-                    link.retry());
+                    "Closed " + link.describeChain() + " with output unwritten, as flushing would block", link.retry());
         }
     }
 

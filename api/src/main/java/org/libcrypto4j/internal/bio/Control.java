@@ -1,7 +1,5 @@
 package org.libcrypto4j.internal.bio;
 
-import java.util.ArrayList;
-import java.util.List;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_RESET;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_SEEK;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_TELL;
@@ -11,6 +9,8 @@ import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
 import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.internal.Call;

@@ -3,8 +3,8 @@ package org.libcrypto4j.internal.bio;
 import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
-import java.util.concurrent.locks.Lock;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Lock;
 
 /** A moment on the monotonic clock after which a wait gives up. */
 public record Deadline(long start, long nanos) {

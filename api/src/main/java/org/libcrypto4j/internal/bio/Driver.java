@@ -1,12 +1,13 @@
 package org.libcrypto4j.internal.bio;
 
-import java.nio.channels.AsynchronousCloseException;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.time.Duration;
 import java.io.IOException;
+import java.nio.channels.AsynchronousCloseException;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Upcalls;
+
 /** The one place that waits: it repeats an attempt that would block, with a {@link Wait} in between. */
 public final class Driver {
     /** How long the last words of a failed call may take. */

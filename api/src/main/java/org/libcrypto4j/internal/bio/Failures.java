@@ -1,12 +1,13 @@
 package org.libcrypto4j.internal.bio;
 
-import java.nio.channels.AsynchronousCloseException;
 import java.io.IOException;
+import java.nio.channels.AsynchronousCloseException;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.bio.WouldBlockException;
+
 /** Finds the best account of an operation that did not succeed. */
 public final class Failures {
     /** A failure, and the member in which it began. */

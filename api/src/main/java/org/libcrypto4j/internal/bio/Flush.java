@@ -4,12 +4,14 @@ import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_FLUSH;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_WPENDING;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_MD;
 import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
-import org.libcrypto4j.internal.Call;
+
 import java.io.IOException;
 import java.util.List;
 import org.libcrypto4j.OpenSslError;
-import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Call;
+
 /** {@code BIO_flush}, steered round the filters that it must not reach. */
 public final class Flush {
     private static final String VERB = "flush";
@@ -51,7 +53,9 @@ public final class Flush {
                 return Driver.deliver(link, VERB, Deadline.NEVER);
             } finally {
                 Transport transport = link.shape().transport();
-                if (transport != null && transport.backlog() > 0 && !link.chain().isNested()) {
+                if (transport != null
+                        && transport.backlog() > 0
+                        && !link.chain().isNested()) {
                     ledger.setUndeliveredFlush(depth);
                 }
             }

@@ -3,6 +3,7 @@ package org.libcrypto4j.internal.bio;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.RetryReason;
+
 /** What one member remembers from call to call. The chain's lock guards it. */
 final class Ledger {
     private RetryReason retry = RetryReason.NONE;

@@ -1,24 +1,26 @@
 package org.libcrypto4j.internal.bio;
 
-import java.util.StringJoiner;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_FILTER;
 import static org.libcrypto4j.bindings.bio_h.BIO_method_name;
 import static org.libcrypto4j.bindings.bio_h.BIO_method_type;
 import static org.libcrypto4j.bindings.bio_h.BIO_new;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.lang.foreign.MemorySegment;
+import java.lang.ref.Reference;
+import java.util.Objects;
+import java.util.StringJoiner;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
-import java.util.function.Function;
-import java.io.IOException;
-import java.lang.foreign.MemorySegment;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.lang.ref.Reference;
 import org.libcrypto4j.internal.Resource;
-import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.StackRoom;
-import java.io.UncheckedIOException;
 import org.libcrypto4j.internal.Upcalls;
+
 /** One native BIO and its place in a chain. Every use of the pointer lies between {@link #enter} and {@link #exit}. */
 public final class Link {
     private static @Nullable Function<Bio, Link> finder;

@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.internal.Resource;
 import org.libcrypto4j.internal.Upcalls;
 
 /** Changes to the shape of chains, made in C and in the links alike. */
@@ -24,7 +23,7 @@ public final class Linking {
     /** Appends the chain that {@code below} heads to the chain of {@code link}. */
     public static void push(Link link, Link below) {
         unchecked(link, (_, _) -> {
-                        Chain other = below.chain();
+            Chain other = below.chain();
             if (link.isIn(other)) {
                 throw new IllegalArgumentException("Both BIOs are in one chain already: the push would make a cycle");
             }
@@ -121,8 +120,8 @@ public final class Linking {
         }
         below.requireOpen();
         if (!link.tail().isFilter() || link.tail().remains().borrowed) {
-            throw new IllegalArgumentException("Nothing can go beneath " + link.tail().name() + ": it is "
-                    + (link.tail().isFilter() ? "borrowed" : "a source or sink"));
+            throw new IllegalArgumentException("Nothing can go beneath "
+                    + link.tail().name() + ": it is " + (link.tail().isFilter() ? "borrowed" : "a source or sink"));
         }
         if (other.hasWaiters()) {
             throw new IllegalStateException("Cannot push a BIO that is in use");

@@ -1,6 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
 import java.lang.foreign.MemorySegment;
+
 /** Copies that may fault, because a mapped file has been cut short. */
 public final class MappedFiles {
     private MappedFiles() {}

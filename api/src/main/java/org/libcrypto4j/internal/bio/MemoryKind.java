@@ -1,7 +1,6 @@
 package org.libcrypto4j.internal.bio;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import java.lang.foreign.Arena;
 import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_INFO;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_RESET;
@@ -10,12 +9,15 @@ import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_MEM_RDONLY;
 import static org.libcrypto4j.bindings.bio_h.BIO_clear_flags;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
-import org.libcrypto4j.internal.Call;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_BUF;
+
 import java.io.IOException;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bindings.buf_mem_st;
+import org.libcrypto4j.internal.Call;
+
 /** {@code BIO_s_mem}. The engine knows it, because a write takes as long as its buffer is large. */
 public final class MemoryKind extends BioKind {
     /** Over memory that we allocated with {@code CRYPTO_malloc}. */

@@ -1,9 +1,11 @@
 package org.libcrypto4j.internal.bio;
 
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
+import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.internal.Upcalls;
+
 /** Reads, with NIO's results: a count, 0 for would-block, -1 for the end, or an exception. */
 public final class Reading {
     private static final int LONGEST_LINE_PART = 16 * 1024;
@@ -52,7 +54,9 @@ public final class Reading {
                 return total == 0 ? count : total;
             }
             total += count;
-            if (total == length || count < part.byteSize() || !link.tail().kind().has(Trait.IN_MEMORY)) {
+            if (total == length
+                    || count < part.byteSize()
+                    || !link.tail().kind().has(Trait.IN_MEMORY)) {
                 return total;
             }
         }

@@ -3,6 +3,7 @@ package org.libcrypto4j.internal.bio;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslException;
+
 /** A member that cannot go on exactly where it was refuses every later transfer, until it is reset or moved. */
 public final class Refusals {
     private Refusals() {}

@@ -2,10 +2,12 @@ package org.libcrypto4j.internal.bio;
 
 import static org.libcrypto4j.bindings.bio_h.BIO_free;
 import static org.libcrypto4j.bindings.bio_h.BIO_pop;
-import java.util.function.Consumer;
+
 import java.lang.foreign.MemorySegment;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.Resource;
+
 /** What must be undone when a BIO is freed. It is apart from the {@link Link}, which the cleaner watches. */
 final class Remains implements Consumer<MemorySegment> {
     final Scratch scratch = new Scratch();

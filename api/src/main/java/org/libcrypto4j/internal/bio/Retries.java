@@ -12,8 +12,10 @@ import static org.libcrypto4j.bindings.bio_h.BIO_get_retry_reason;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_flags;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_retry_reason;
 import static org.libcrypto4j.bindings.bio_h.BIO_test_flags;
+
 import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.bio.RetryReason;
+
 /** A BIO's retry flags. */
 public final class Retries {
     private static final int ALL = BIO_FLAGS_RWS() | BIO_FLAGS_SHOULD_RETRY();

@@ -1,12 +1,11 @@
 package org.libcrypto4j.internal.bio;
 
-import java.util.List;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_clear_free;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_malloc;
 
 import java.lang.foreign.MemorySegment;
+import java.util.List;
 import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.internal.ErrorQueue;
 
 /**
  * A reused native buffer, wiped when freed. It is not in an arena: a confined one cannot move between threads, and a

@@ -1,6 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
 import org.jspecify.annotations.Nullable;
+
 /**
  * A summary of one member and all beneath it, so that a transfer need not walk the chain.
  *

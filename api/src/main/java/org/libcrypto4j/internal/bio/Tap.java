@@ -1,7 +1,5 @@
 package org.libcrypto4j.internal.bio;
 
-import java.lang.ref.WeakReference;
-import org.libcrypto4j.bio.RetryReason;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.libcrypto4j.bindings.bio_h.BIO_CB_CTRL;
 import static org.libcrypto4j.bindings.bio_h.BIO_CB_GETS;
@@ -21,6 +19,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandles;
+import java.lang.ref.WeakReference;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bindings.BIO_callback_fn_ex;
@@ -29,6 +28,7 @@ import org.libcrypto4j.bio.BioEvent;
 import org.libcrypto4j.bio.BioEvent.Operation;
 import org.libcrypto4j.bio.BioInfoListener;
 import org.libcrypto4j.bio.BioListener;
+import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;

@@ -1,16 +1,18 @@
 package org.libcrypto4j.internal.bio;
 
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+import org.libcrypto4j.OpenSslError;
+import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Frame;
-import java.io.IOException;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import java.util.List;
-import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.internal.Pin;
-import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.StackRoom;
+
 /** One {@code BIO_read}, {@code BIO_write}, {@code BIO_gets} or {@code BIO_puts}, and the meaning of its result. */
 final class Transfer {
     /** The most that one native call moves. It bounds the scratch buffer, and how long a critical call stalls a GC. */

@@ -2,6 +2,7 @@ package org.libcrypto4j.internal.bio;
 
 import java.io.IOException;
 import org.libcrypto4j.bio.RetryReason;
+
 /**
  * A sink that answers "would block" in C, and is waited for outside. There the chain is unlocked, so that another
  * thread can use the other direction or close it, and a virtual thread is not pinned.

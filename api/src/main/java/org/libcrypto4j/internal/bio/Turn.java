@@ -1,11 +1,12 @@
 package org.libcrypto4j.internal.bio;
 
-import java.nio.channels.AsynchronousCloseException;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
+import java.nio.channels.AsynchronousCloseException;
 import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.StackRoom;
+
 /** The right to one direction of a chain, held across its waits. */
 public final class Turn implements AutoCloseable {
     private static final Turn NONE = new Turn(null);

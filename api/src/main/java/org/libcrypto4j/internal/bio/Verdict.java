@@ -5,8 +5,8 @@ import java.io.InterruptedIOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
-import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Upcalls;
+
 /** What a transfer that did not plainly succeed comes to: a count after all, would-block, the end, or an exception. */
 final class Verdict {
     private Verdict() {}
@@ -39,7 +39,11 @@ final class Verdict {
             return -1;
         }
         return mode.writes()
-                ? failWrite(link, result, account.failure(), link.next() == null || link.kind().has(Trait.SESSION))
+                ? failWrite(
+                        link,
+                        result,
+                        account.failure(),
+                        link.next() == null || link.kind().has(Trait.SESSION))
                 : failRead(link, result, account.failure(), account.culprit());
     }
 

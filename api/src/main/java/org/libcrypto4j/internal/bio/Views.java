@@ -1,13 +1,14 @@
 package org.libcrypto4j.internal.bio;
 
-import java.nio.channels.ClosedChannelException;
-import java.nio.ByteBuffer;
-import java.nio.channels.ByteChannel;
 import java.io.IOException;
 import java.io.InputStream;
-import java.lang.foreign.MemorySegment;
 import java.io.OutputStream;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.channels.ByteChannel;
+import java.nio.channels.ClosedChannelException;
 import java.util.function.Supplier;
+
 /** A chain as Java's streams and channels, which never answer 0 and fail with an {@link IOException} once closed. */
 public final class Views {
     private static final int TRANSFER_SIZE = 64 * 1024;
@@ -78,7 +79,10 @@ public final class Views {
         // What a filter has pending may be input that yields nothing yet, so only a source's count is a promise.
         @Override
         public int available() throws IOException {
-            long count = whileOpen(link, Views::streamClosed, () -> link.isFilter() ? 0 : link.owner().pending());
+            long count = whileOpen(
+                    link,
+                    Views::streamClosed,
+                    () -> link.isFilter() ? 0 : link.owner().pending());
             return (int) Math.min(count, Integer.MAX_VALUE);
         }
 

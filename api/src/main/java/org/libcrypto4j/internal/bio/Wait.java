@@ -1,12 +1,13 @@
 package org.libcrypto4j.internal.bio;
 
-import java.nio.channels.AsynchronousCloseException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import org.jspecify.annotations.Nullable;
+import java.nio.channels.AsynchronousCloseException;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Upcalls;
+
 /** The time between two attempts at one operation. It is planned with the chain locked, and spent without. */
 final class Wait {
     private enum Plan {

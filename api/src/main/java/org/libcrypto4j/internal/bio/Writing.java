@@ -1,11 +1,12 @@
 package org.libcrypto4j.internal.bio;
 
-import java.nio.ByteBuffer;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.internal.Upcalls;
+import java.nio.ByteBuffer;
 import org.libcrypto4j.bio.WouldBlockException;
+import org.libcrypto4j.internal.Upcalls;
+
 /**
  * Writes. Whoever catches a failure must know how many bytes were taken: an {@link InterruptedIOException} counts them,
  * and after any other that took some the chain refuses to go on.

@@ -1,18 +1,20 @@
 package org.libcrypto4j.internal.bio;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.libcrypto4j.bio.Base64Bio;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.CipherBio;
 import org.libcrypto4j.bio.DigestBio;
-import java.io.IOException;
-import java.util.List;
 import org.libcrypto4j.bio.MemoryBio;
-import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.bio.NullBio;
 import org.libcrypto4j.bio.PrefixBio;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** A critical call holds up the collector, so only work of a bounded length may be one. */
 class CriticalCallTest {
     private static final MemorySegment BYTE = MemorySegment.ofArray(new byte[1]);

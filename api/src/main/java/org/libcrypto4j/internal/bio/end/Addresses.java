@@ -10,7 +10,6 @@ import static org.libcrypto4j.bindings.bio_h.BIO_ADDR_rawmake;
 import static org.libcrypto4j.bindings.bio_h.BIO_ADDR_rawport;
 
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

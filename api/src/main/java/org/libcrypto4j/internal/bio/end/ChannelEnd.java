@@ -1,24 +1,25 @@
 package org.libcrypto4j.internal.bio.end;
 
-import java.nio.channels.SeekableByteChannel;
-import java.nio.channels.spi.AbstractInterruptibleChannel;
-import java.nio.ByteBuffer;
-import java.nio.channels.Channel;
-import java.nio.channels.DatagramChannel;
-import org.libcrypto4j.internal.bio.Deadline;
-import java.nio.channels.FileChannel;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channel;
+import java.nio.channels.DatagramChannel;
+import java.nio.channels.FileChannel;
 import java.nio.channels.NonWritableChannelException;
-import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.internal.bio.handler.OwnEnd;
 import java.nio.channels.ReadableByteChannel;
-import org.libcrypto4j.bio.RetryReason;
+import java.nio.channels.SeekableByteChannel;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SocketChannel;
-import org.libcrypto4j.internal.bio.Transport;
 import java.nio.channels.WritableByteChannel;
+import java.nio.channels.spi.AbstractInterruptibleChannel;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.Transport;
+import org.libcrypto4j.internal.bio.handler.OwnEnd;
+
 /** A BIO over a channel that is not waited for, which reads and writes C's buffers directly. */
 public final class ChannelEnd implements OwnEnd, Transport {
     private final Channel channel;

@@ -9,29 +9,31 @@ import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_free;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_data;
 import static org.libcrypto4j.bindings.bio_h.BIO_meth_get_destroy;
-import org.libcrypto4j.bindings.BIO_meth_set_destroy$destroy;
 import static org.libcrypto4j.bindings.bio_h.BIO_new;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_connect;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_data;
-import org.libcrypto4j.bio.BioInfoListener;
-import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.bio.Deadline;
-import org.libcrypto4j.internal.bio.Driver;
-import java.time.Duration;
-import org.libcrypto4j.internal.ErrorQueue;
+
 import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.util.Iterator;
-import org.libcrypto4j.internal.Libc;
-import org.libcrypto4j.internal.bio.Link;
-import java.util.List;
 import java.lang.foreign.MemorySegment;
-import org.jspecify.annotations.Nullable;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.internal.bio.Retries;
+import org.libcrypto4j.bindings.BIO_meth_set_destroy$destroy;
+import org.libcrypto4j.bio.BioInfoListener;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.Libc;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.Driver;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Retries;
+
 /** Stands in for {@code BIO_s_connect}. OpenSSL connects, a step at a time, to each address that a look-up gave. */
 public final class ConnectEnd extends DescriptorEnd {
     /** Another thread's step may replace the socket that one is waiting for. */
@@ -77,7 +79,9 @@ public final class ConnectEnd extends DescriptorEnd {
             return true;
         }
         NameLookup name = lookup;
-        List<String> found = name == null ? null : name.await(descriptor, descriptor.deadline().earlier(limit), link);
+        List<String> found = name == null
+                ? null
+                : name.await(descriptor, descriptor.deadline().earlier(limit), link);
         return Driver.repeat(link, "reach " + address + " by", limit, () -> step(link, found)) > 0;
     }
 

@@ -1,17 +1,18 @@
 package org.libcrypto4j.internal.bio.end;
 
-import java.lang.foreign.Arena;
-import org.libcrypto4j.bio.BioEvent;
-import org.libcrypto4j.internal.bio.Gate;
 import java.io.IOException;
-import org.libcrypto4j.internal.Libc;
-import org.libcrypto4j.internal.bio.Link;
-import java.util.List;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.internal.bio.Mode;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.BioEvent;
+import org.libcrypto4j.internal.Libc;
+import org.libcrypto4j.internal.bio.Gate;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Mode;
 import org.libcrypto4j.internal.bio.Outcome;
+
 /** {@code BIO_s_datagram}. It is called only when that cannot wait, and never with too little room. */
 public final class DatagramKind extends NativeSocket implements Gate {
     public DatagramKind(MemorySegment bio, int number) {
@@ -32,7 +33,8 @@ public final class DatagramKind extends NativeSocket implements Gate {
             return false;
         }
         int size = Libc.available(descriptor.number());
-        if (size > event.argument() && (driven == null || Objects.requireNonNull(driven.attempt()).mayInsist(driven))) {
+        if (size > event.argument()
+                && (driven == null || Objects.requireNonNull(driven.attempt()).mayInsist(driven))) {
             throw new IOException("A datagram of " + size + " bytes does not fit in " + event.argument());
         }
         return size <= event.argument();

@@ -1,21 +1,23 @@
 package org.libcrypto4j.internal.bio.end;
 
 import static org.libcrypto4j.bindings.BioDatagramMacros.BIO_dgram_set_no_trunc;
-import static org.libcrypto4j.bindings.BioMacros.BIO_pending;
 import static org.libcrypto4j.bindings.BioFlagMacros.BIO_should_retry;
-import org.libcrypto4j.bio.BioEvent;
-import org.libcrypto4j.internal.bio.BioKind;
-import org.libcrypto4j.internal.ErrorQueue;
-import org.libcrypto4j.internal.bio.Gate;
+import static org.libcrypto4j.bindings.BioMacros.BIO_pending;
+
 import java.io.IOException;
-import org.libcrypto4j.internal.bio.Link;
-import java.util.List;
 import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.internal.bio.Mode;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.BioEvent;
+import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.bio.BioKind;
+import org.libcrypto4j.internal.bio.Gate;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Mode;
 import org.libcrypto4j.internal.bio.Outcome;
 import org.libcrypto4j.internal.bio.Tap;
+
 /** Keeps the datagram BIOs in memory from cutting a datagram short, and from blocking for ever on a large one. */
 public final class DatagramQueueKind extends BioKind implements Gate {
     /** UDP's limit, and less than the engine's chunk, so that one write is always one datagram. */

@@ -1,15 +1,16 @@
 package org.libcrypto4j.internal.bio.end;
 
-import java.nio.channels.AsynchronousCloseException;
-import java.util.concurrent.ConcurrentHashMap;
-import org.libcrypto4j.internal.bio.Deadline;
-import java.time.Duration;
 import java.io.IOException;
-import org.libcrypto4j.internal.Libc;
-import java.util.concurrent.locks.LockSupport;
-import org.libcrypto4j.bio.RetryReason;
+import java.nio.channels.AsynchronousCloseException;
+import java.time.Duration;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Libc;
+import org.libcrypto4j.internal.bio.Deadline;
+
 /** A file descriptor, its settings, and the wait for it. */
 public final class Descriptor {
     /** How soon a platform thread sees a close or an interrupt, which do not wake {@code poll}. */

@@ -4,28 +4,30 @@ import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_shutdown;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
-import org.libcrypto4j.bio.Bio;
-import org.libcrypto4j.bio.BioHandler;
-import org.libcrypto4j.internal.bio.handler.BufferedTransport;
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import java.util.concurrent.ConcurrentHashMap;
-import org.libcrypto4j.internal.bio.Deadline;
-import org.libcrypto4j.internal.Errno;
+
 import java.io.IOException;
-import org.libcrypto4j.internal.Libc;
-import org.libcrypto4j.internal.bio.Link;
+import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Map;
-import java.lang.foreign.MemorySegment;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Errno;
+import org.libcrypto4j.internal.Libc;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Mode;
 import org.libcrypto4j.internal.bio.NativeIo;
+import org.libcrypto4j.internal.bio.handler.BufferedTransport;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
 import org.libcrypto4j.internal.bio.handler.NativeMethods;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.bio.handler.OwnEnd;
-import org.libcrypto4j.bio.RetryReason;
-import org.libcrypto4j.bindings.bio_h;
+
 /**
  * Stands in for one of OpenSSL's BIOs on a descriptor, which still owns that and answers every command. The reads and
  * writes are ours, because OpenSSL's wait in C or need the descriptor's shared mode changed, and forget a failure.

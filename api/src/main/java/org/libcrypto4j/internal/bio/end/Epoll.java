@@ -1,12 +1,14 @@
 package org.libcrypto4j.internal.bio.end;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import java.lang.foreign.Arena;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
-import org.libcrypto4j.internal.Libc;
+
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
+import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.Upcalls;
+
 /** Linux's {@code epoll}. Its event bits are those of {@code poll}. */
 final class Epoll {
     private static final int CLOSE_ON_EXEC = 0x80000;

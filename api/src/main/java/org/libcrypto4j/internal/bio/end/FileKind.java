@@ -1,9 +1,10 @@
 package org.libcrypto4j.internal.bio.end;
 
-import org.libcrypto4j.internal.bio.BioKind;
-import org.libcrypto4j.internal.Libc;
 import java.lang.foreign.MemorySegment;
+import org.libcrypto4j.internal.Libc;
+import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Trait;
+
 /** {@code BIO_s_file}. Its {@code BIO_gets} is not used: it counts by strlen, and so loses what follows a NUL. */
 public final class FileKind extends BioKind {
     private final MemorySegment file;

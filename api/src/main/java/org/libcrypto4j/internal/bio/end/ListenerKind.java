@@ -1,5 +1,6 @@
 package org.libcrypto4j.internal.bio.end;
 
+import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_DO_STATE_MACHINE;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
@@ -9,21 +10,22 @@ import static org.libcrypto4j.bindings.bio_h.BIO_get_shutdown;
 import static org.libcrypto4j.bindings.bio_h.BIO_next;
 import static org.libcrypto4j.bindings.bio_h.BIO_pop;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_callback_ex;
-import org.libcrypto4j.internal.Call;
-import org.libcrypto4j.internal.bio.Control;
-import java.time.Duration;
-import org.libcrypto4j.internal.ErrorQueue;
+
 import java.io.IOException;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-import org.libcrypto4j.internal.Libc;
-import org.libcrypto4j.internal.bio.Link;
-import java.util.List;
 import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
-import org.libcrypto4j.internal.bio.Retries;
-import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.Libc;
+import org.libcrypto4j.internal.bio.Control;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Retries;
+
 /** {@code BIO_s_accept}, which only hands out connections. */
 public final class ListenerKind extends NativeSocket {
     public ListenerKind(MemorySegment bio) {

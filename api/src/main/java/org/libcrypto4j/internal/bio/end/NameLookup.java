@@ -1,33 +1,35 @@
 package org.libcrypto4j.internal.bio.end;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import java.util.ArrayList;
-import java.nio.channels.AsynchronousCloseException;
-import java.util.concurrent.atomic.AtomicBoolean;
 import static org.libcrypto4j.bindings.bio_h.BIO_ADDRINFO_address;
 import static org.libcrypto4j.bindings.bio_h.BIO_ADDRINFO_next;
 import static org.libcrypto4j.bindings.bio_h.BIO_ADDR_hostname_string;
 import static org.libcrypto4j.bindings.bio_h.BIO_LOOKUP_CLIENT;
 import static org.libcrypto4j.bindings.bio_h.BIO_lookup;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_free;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.net.InetSocketAddress;
+import java.nio.channels.AsynchronousCloseException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Daemons;
-import org.libcrypto4j.internal.bio.Deadline;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.FutureTask;
-import java.io.IOException;
-import java.net.InetSocketAddress;
 import org.libcrypto4j.internal.Libc;
-import org.libcrypto4j.internal.bio.Link;
-import java.util.List;
-import java.lang.foreign.MemorySegment;
-import java.util.Objects;
-import org.libcrypto4j.OpenSslException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import org.libcrypto4j.internal.Upcalls;
-import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.Link;
+
 /** {@code BIO_lookup} on a thread of its own, as nothing can end its wait. */
 final class NameLookup {
     /** How soon a waiter sees a close. */

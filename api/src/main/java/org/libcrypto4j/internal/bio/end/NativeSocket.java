@@ -1,13 +1,15 @@
 package org.libcrypto4j.internal.bio.end;
 
 import static org.libcrypto4j.bindings.bio_h.BIO_get_shutdown;
-import org.libcrypto4j.internal.bio.BioKind;
-import org.libcrypto4j.internal.bio.Deadline;
+
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.bio.BioKind;
+import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Trait;
 import org.libcrypto4j.internal.bio.Transport;
+
 /** A socket that OpenSSL's own BIO uses, and that we keep from waiting on our calls. */
 public abstract sealed class NativeSocket extends BioKind implements Transport permits DatagramKind, ListenerKind {
     final MemorySegment bio;

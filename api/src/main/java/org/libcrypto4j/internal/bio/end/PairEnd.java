@@ -1,8 +1,5 @@
 package org.libcrypto4j.internal.bio.end;
 
-import org.libcrypto4j.bio.BioHandler;
-import org.libcrypto4j.bio.PairBio;
-import org.libcrypto4j.bindings.bio_h;
 import static org.libcrypto4j.bindings.BioFlagMacros.BIO_should_retry;
 import static org.libcrypto4j.bindings.BioSourceSinkMacros.BIO_shutdown_wr;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_EOF;
@@ -17,7 +14,9 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.PairBio;
 
 /** The handler of a {@link PairBio}. Both native ends use the same buffers with no lock, so this adds one. */
 public final class PairEnd implements BioHandler {

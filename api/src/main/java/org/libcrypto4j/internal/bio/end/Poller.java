@@ -1,15 +1,16 @@
 package org.libcrypto4j.internal.bio.end;
 
 import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.libcrypto4j.internal.Daemons;
-import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.Libc;
-import java.util.List;
-import java.util.concurrent.locks.LockSupport;
-import java.util.Map;
+import org.libcrypto4j.internal.bio.Deadline;
+
 /** Lets any number of virtual threads wait for descriptors on one platform thread, by {@code epoll}. */
 final class Poller {
     /** Where there is no {@code epoll}, a waiter looks for itself this often. */

@@ -1,11 +1,11 @@
 package org.libcrypto4j.internal.bio.end;
 
-import org.libcrypto4j.bio.BioHandler;
-import org.libcrypto4j.internal.bio.MappedFiles;
-import org.libcrypto4j.bio.MemoryBio;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import java.lang.foreign.MemorySegment;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.MemoryBio;
+import org.libcrypto4j.internal.bio.MappedFiles;
 
 /** {@link MemoryBio#wrap}. */
 public final class SegmentSource implements BioHandler {

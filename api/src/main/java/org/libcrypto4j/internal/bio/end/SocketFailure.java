@@ -1,10 +1,11 @@
 package org.libcrypto4j.internal.bio.end;
 
-import java.util.function.LongSupplier;
-import java.util.HashMap;
 import java.io.IOException;
-import org.libcrypto4j.internal.Libc;
+import java.util.HashMap;
 import java.util.Map;
+import java.util.function.LongSupplier;
+import org.libcrypto4j.internal.Libc;
+
 /**
  * The first failure of a socket. The system reports a reset once, to whichever call comes first, and afterwards answers
  * reads as at a clean end. So it is recorded as it happens, and shared among all BIOs on the descriptor.

@@ -1,22 +1,24 @@
 package org.libcrypto4j.internal.bio.end;
 
-import java.util.Arrays;
-import org.libcrypto4j.bio.BioHandler;
-import org.libcrypto4j.internal.bio.handler.BufferedTransport;
-import org.libcrypto4j.internal.bio.Deadline;
-import java.time.Duration;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import org.libcrypto4j.internal.bio.handler.JavaKind;
 import java.lang.foreign.MemorySegment;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.StackRoom;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.handler.BufferedTransport;
+import org.libcrypto4j.internal.bio.handler.JavaKind;
 import org.libcrypto4j.internal.bio.handler.Outbox;
 import org.libcrypto4j.internal.bio.handler.OwnEnd;
-import java.util.concurrent.locks.ReentrantLock;
-import org.libcrypto4j.bio.RetryReason;
-import java.net.SocketTimeoutException;
-import org.libcrypto4j.internal.StackRoom;
+
 /**
  * A BIO over blocking streams. They cannot answer "would block", so C only meets an inbox and an outbox, and using the
  * streams is this transport's way of waiting.

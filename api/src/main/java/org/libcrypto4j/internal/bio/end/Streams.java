@@ -1,22 +1,23 @@
 package org.libcrypto4j.internal.bio.end;
 
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.Socket;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
 import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.Channel;
 import java.nio.channels.Channels;
-import java.io.Closeable;
-import org.libcrypto4j.internal.bio.Deadline;
-import java.time.Duration;
-import java.io.IOException;
-import java.io.InputStream;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.io.OutputStream;
 import java.nio.channels.ReadableByteChannel;
-import java.net.Socket;
 import java.nio.channels.SocketChannel;
-import java.net.SocketException;
-import java.net.SocketTimeoutException;
 import java.nio.channels.WritableByteChannel;
+import java.time.Duration;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.bio.Deadline;
+
 /** A user's blocking streams, with waits that end on a deadline, an interrupt or a close. */
 public final class Streams {
     /** How soon a socket's reader sees an interrupt or a close. */

@@ -1,16 +1,17 @@
 package org.libcrypto4j.internal.bio.end;
 
-import java.nio.channels.AsynchronousCloseException;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.ConcurrentHashMap;
-import org.libcrypto4j.internal.Daemons;
-import org.libcrypto4j.internal.bio.Deadline;
 import java.io.IOException;
-import java.util.concurrent.locks.LockSupport;
-import org.jspecify.annotations.Nullable;
+import java.nio.channels.AsynchronousCloseException;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.Daemons;
 import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.internal.bio.Deadline;
+
 /**
  * Ends waits in streams, which have no timeout and may ignore interrupts. It closes the streams and, if that is not
  * enough, interrupts the waiter. Its one thread is its own, since every thread of a pool may be a waiter, and lives

@@ -1,10 +1,10 @@
 package org.libcrypto4j.internal.bio.filter;
 
-import org.libcrypto4j.bio.Base64Bio;
-import org.libcrypto4j.bio.BioFilter;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.Base64Bio;
+import org.libcrypto4j.bio.BioFilter;
 
 /** The checked {@link Base64Bio}: OpenSSL's filter for writing and {@link Base64Reader} for reading. */
 public final class Base64Filter extends BioFilter {

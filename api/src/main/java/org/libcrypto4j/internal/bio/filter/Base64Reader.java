@@ -1,6 +1,5 @@
 package org.libcrypto4j.internal.bio.filter;
 
-import org.libcrypto4j.bio.Bio;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import java.io.IOException;
@@ -9,6 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bio.Bio;
 
 /**
  * A base64 decoder that accounts for every character. The JDK's either refuse line breaks or skip any stray character,

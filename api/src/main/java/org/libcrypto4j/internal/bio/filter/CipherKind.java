@@ -1,22 +1,24 @@
 package org.libcrypto4j.internal.bio.filter;
 
-import java.util.ArrayList;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_WPENDING;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_CIPHER_STATUS;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
-import org.libcrypto4j.internal.bio.BioKind;
-import org.libcrypto4j.bio.CipherBio;
-import org.libcrypto4j.internal.bio.Control;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SYS;
-import org.libcrypto4j.internal.bio.Flush;
+
 import java.io.IOException;
-import org.libcrypto4j.internal.bio.Link;
-import java.util.List;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.CipherBio;
+import org.libcrypto4j.internal.bio.BioKind;
+import org.libcrypto4j.internal.bio.Control;
+import org.libcrypto4j.internal.bio.Flush;
+import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Outcome;
 import org.libcrypto4j.internal.bio.Trait;
+
 /** Keeps a {@link CipherBio} from the places where OpenSSL's filter loses data or reports a false end. */
 public final class CipherKind extends BioKind {
     /**

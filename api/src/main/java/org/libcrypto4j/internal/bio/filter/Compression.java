@@ -1,10 +1,5 @@
 package org.libcrypto4j.internal.bio.filter;
 
-import org.libcrypto4j.bio.Bio;
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.bio.MemoryBio;
-import org.libcrypto4j.internal.bio.handler.NativeMethods;
-import org.libcrypto4j.internal.bio.Trait;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_COMP;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_brotli;
 import static org.libcrypto4j.bindings.bio_h.BIO_f_zlib;
@@ -17,9 +12,13 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.libcrypto4j.Feature;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.MemoryBio;
 import org.libcrypto4j.internal.Features;
-import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Trait;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
+import org.libcrypto4j.internal.bio.handler.NativeMethods;
 
 /** What differs among OpenSSL's three compression filters. */
 public enum Compression {

@@ -1,9 +1,9 @@
 package org.libcrypto4j.internal.bio.filter;
 
-import org.libcrypto4j.bio.BioFilter;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.BioFilter;
 
 /** The checked compression filters: OpenSSL's own, with memory beneath them and a check of how the input ends. */
 final class CompressionFilter extends BioFilter {

@@ -1,9 +1,5 @@
 package org.libcrypto4j.internal.bio.filter;
 
-import org.libcrypto4j.bio.Bio;
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.internal.bio.Link;
-import org.libcrypto4j.bio.MemoryBio;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
@@ -11,7 +7,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.MemoryBio;
 import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
 
 /** Feeds one of OpenSSL's decompressors, which take input that is cut short or runs on for a clean end. */
 final class Decompressor {

@@ -1,13 +1,13 @@
 package org.libcrypto4j.internal.bio.filter;
 
-import org.libcrypto4j.bio.BioFilter;
-import org.libcrypto4j.internal.bio.Link;
-import org.libcrypto4j.internal.bio.Reading;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Set;
+import org.libcrypto4j.bio.BioFilter;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Reading;
 
 /** Writes line by line through OpenSSL's prefix or line buffer filter, and leaves reading to the next BIO. */
 public final class LineFilter extends BioFilter {

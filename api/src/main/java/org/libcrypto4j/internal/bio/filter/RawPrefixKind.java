@@ -1,14 +1,15 @@
 package org.libcrypto4j.internal.bio.filter;
 
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.BioEvent;
+import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Gate;
 import org.libcrypto4j.internal.bio.Link;
-import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.Retries;
-import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.bio.Tap;
 import org.libcrypto4j.internal.bio.Trait;
+
 /** {@code BIO_f_prefix}, which passes a read that would block on as the end of input. */
 public final class RawPrefixKind extends BioKind implements Gate {
     private static final RawPrefixKind KIND = new RawPrefixKind();

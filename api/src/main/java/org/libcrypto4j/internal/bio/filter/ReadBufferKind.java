@@ -1,20 +1,22 @@
 package org.libcrypto4j.internal.bio.filter;
 
+import static org.libcrypto4j.bindings.BioMacros.BIO_tell;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_retry_reason;
 import static org.libcrypto4j.bindings.bio_h.BIO_next;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_retry_reason;
-import static org.libcrypto4j.bindings.BioMacros.BIO_tell;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bio.BioEvent;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Gate;
-import java.io.IOException;
 import org.libcrypto4j.internal.bio.Link;
-import java.util.List;
-import java.lang.foreign.MemorySegment;
-import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.bio.Refusals;
 import org.libcrypto4j.internal.bio.Trait;
+
 /** {@code BIO_f_readbuffer}. OpenSSL sizes its buffer with an int, and writes past the end once that overflows. */
 public final class ReadBufferKind extends BioKind implements Gate {
     private static final long LIMIT = 2000L * 1024 * 1024;

@@ -2,17 +2,17 @@ package org.libcrypto4j.internal.bio.filter;
 
 import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_SEEK;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_FILE_TELL;
-import org.libcrypto4j.bio.Bio;
-import org.libcrypto4j.internal.bio.handler.CheckedKinds;
-import org.libcrypto4j.internal.bio.Control;
-import java.io.InterruptedIOException;
-import org.libcrypto4j.internal.bio.Link;
-import org.libcrypto4j.bio.MemoryBio;
-import org.libcrypto4j.internal.bio.MemoryKind;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_next;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.MemoryBio;
+import org.libcrypto4j.internal.bio.Control;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.MemoryKind;
+import org.libcrypto4j.internal.bio.handler.CheckedKinds;
 
 /**
  * Runs a native filter into memory, and passes its output on as the next BIO takes it. Several of OpenSSL's filters

@@ -1,12 +1,14 @@
 package org.libcrypto4j.internal.bio.handler;
 
-import java.lang.foreign.Arena;
-import org.libcrypto4j.bio.BioHandler;
-import java.io.IOException;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.internal.bio.Transport;
 import org.libcrypto4j.bindings.crypto_h;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.internal.bio.Transport;
+
 /**
  * A transport in Java. While it blocks it takes every write from a filter whole, and keeps what it cannot pass on at
  * once. So no filter is left half way through a write by a timeout, and none has to wait inside C.

@@ -1,7 +1,7 @@
 package org.libcrypto4j.internal.bio.handler;
 
-import org.libcrypto4j.bio.BioHandler;
 import java.util.function.Supplier;
+import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.internal.bio.Link;
 
 /** Built-in kinds that are Java BIOs around OpenSSL's own, to guard against its faults. */

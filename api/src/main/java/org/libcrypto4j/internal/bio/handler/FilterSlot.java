@@ -1,12 +1,13 @@
 package org.libcrypto4j.internal.bio.handler;
 
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.libcrypto4j.bio.Bio;
-import org.libcrypto4j.bio.BioFilter;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import java.util.Objects;
+import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BioFilter;
+
 /** The part of a {@link BioFilter} that only the library may set. */
 public final class FilterSlot {
     private static @Nullable Function<BioFilter, FilterSlot> finder;

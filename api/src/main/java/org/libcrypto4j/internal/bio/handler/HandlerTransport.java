@@ -1,12 +1,13 @@
 package org.libcrypto4j.internal.bio.handler;
 
+import java.io.IOException;
 import java.nio.channels.AsynchronousCloseException;
+import java.time.Duration;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.BioTransport;
-import org.libcrypto4j.internal.bio.Deadline;
-import java.time.Duration;
-import java.io.IOException;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.bio.Deadline;
+
 /** A user's {@link BioTransport}. */
 final class HandlerTransport extends BufferedTransport {
     /** It can be asked to wait for only one direction, so a wait for both looks at the other this often. */

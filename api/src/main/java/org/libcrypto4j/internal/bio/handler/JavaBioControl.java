@@ -1,9 +1,5 @@
 package org.libcrypto4j.internal.bio.handler;
 
-import org.libcrypto4j.bio.BioHandler;
-import org.libcrypto4j.bio.BioInfoListener;
-import org.libcrypto4j.internal.bio.Retries;
-import org.libcrypto4j.bindings.bio_h;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_DUP;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_EOF;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_FLUSH;
@@ -28,7 +24,11 @@ import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.bindings.BIO_info_cb;
+import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.BioInfoListener;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.bio.Retries;
 
 /** Turns {@code BIO_ctrl} and {@code BIO_callback_ctrl} on a Java BIO into calls of its handler. */
 final class JavaBioControl {
@@ -40,8 +40,9 @@ final class JavaBioControl {
     static long dispatch(JavaKind kind, MemorySegment bio, int command, long argument, MemorySegment pointer)
             throws IOException {
         MemorySegment original = kind.handler instanceof OwnEnd end ? end.original() : MemorySegment.NULL;
-        boolean kernelTls =
-                command == BIO_CTRL_GET_KTLS_SEND() || command == BIO_CTRL_GET_KTLS_RECV() || command == BIO_CTRL_SET_KTLS;
+        boolean kernelTls = command == BIO_CTRL_GET_KTLS_SEND()
+                || command == BIO_CTRL_GET_KTLS_RECV()
+                || command == BIO_CTRL_SET_KTLS;
         // TLS takes any answer but 0 to these as a yes, and a failure is -1.
         if (kernelTls && original.address() == 0) {
             return 0;
@@ -54,7 +55,9 @@ final class JavaBioControl {
             return housekeeping(kind, bio, command, argument, pointer);
         } else if (command == BIO_CTRL_FLUSH()) {
             return kind.flushForC(bio);
-        } else if (command == BIO_CTRL_WPENDING() && kind.transport() instanceof BufferedTransport sink && sink.backlog() > 0) {
+        } else if (command == BIO_CTRL_WPENDING()
+                && kind.transport() instanceof BufferedTransport sink
+                && sink.backlog() > 0) {
             return sink.backlog();
         } else if (original.address() != 0 && command != BIO_CTRL_EOF()) {
             return standIn(kind, bio, original, command, argument, pointer);

@@ -1,18 +1,19 @@
 package org.libcrypto4j.internal.bio.handler;
 
-import org.libcrypto4j.internal.bio.Attempt;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.BioTransport;
-import org.libcrypto4j.internal.bio.Deadline;
-import java.io.IOException;
-import org.libcrypto4j.internal.bio.Link;
-import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.internal.bio.Mode;
-import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.internal.Resource;
-import org.libcrypto4j.internal.bio.Retries;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.bio.Attempt;
+import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Mode;
+import org.libcrypto4j.internal.bio.Retries;
 import org.libcrypto4j.internal.bio.Transport;
+
 /** A source or sink in Java. Under foreign code, which expects a blocking BIO to block, its transport waits in place. */
 final class JavaEnd extends JavaKind {
     private final @Nullable Transport transport;

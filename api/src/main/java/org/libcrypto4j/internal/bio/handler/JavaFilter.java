@@ -1,20 +1,22 @@
 package org.libcrypto4j.internal.bio.handler;
 
-import org.libcrypto4j.internal.bio.Attempt;
 import static org.libcrypto4j.bindings.bio_h.BIO_next;
 import static org.libcrypto4j.bindings.bio_h.BIO_number_read;
 import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
+
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioFilter;
-import java.io.IOException;
-import org.libcrypto4j.internal.bio.Link;
-import java.lang.foreign.MemorySegment;
-import org.libcrypto4j.internal.bio.Mode;
-import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.internal.bio.Refusals;
-import org.libcrypto4j.internal.Resource;
-import org.libcrypto4j.internal.bio.Retries;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.bio.Attempt;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Mode;
+import org.libcrypto4j.internal.bio.Refusals;
+import org.libcrypto4j.internal.bio.Retries;
+
 /**
  * A filter in Java. Its state is hidden, so after an exception it may go on only if the exception cannot have come
  * between its taking bytes and its passing them on.

@@ -1,30 +1,32 @@
 package org.libcrypto4j.internal.bio.handler;
 
-import java.lang.ref.WeakReference;
-import java.lang.foreign.Arena;
-import org.libcrypto4j.internal.bio.Attempt;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_data;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_data;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_init;
-import org.libcrypto4j.bio.BioFilter;
-import org.libcrypto4j.bio.BioHandler;
-import org.libcrypto4j.internal.bio.BioKind;
-import org.libcrypto4j.internal.Frame;
-import org.libcrypto4j.internal.HandleTable;
+
 import java.io.IOException;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import org.libcrypto4j.internal.bio.Link;
+import java.lang.foreign.Arena;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
-import org.libcrypto4j.internal.bio.Mode;
-import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.internal.Resource;
-import org.libcrypto4j.internal.bio.Retries;
-import org.libcrypto4j.bio.RetryReason;
+import java.lang.ref.WeakReference;
 import java.net.SocketTimeoutException;
-import org.libcrypto4j.internal.Upcalls;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.BioFilter;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Frame;
+import org.libcrypto4j.internal.HandleTable;
+import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.internal.bio.Attempt;
+import org.libcrypto4j.internal.bio.BioKind;
+import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Mode;
+import org.libcrypto4j.internal.bio.Retries;
+
 /** One Java BIO as C sees it: calls its handler, vets the answer, and turns that into C's result and retry flags. */
 public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilter {
     @FunctionalInterface

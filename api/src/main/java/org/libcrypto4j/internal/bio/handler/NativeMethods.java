@@ -1,9 +1,5 @@
 package org.libcrypto4j.internal.bio.handler;
 
-import org.libcrypto4j.bio.BioFilter;
-import org.libcrypto4j.bio.BioHandler;
-import org.libcrypto4j.bio.BioMethod;
-import org.libcrypto4j.internal.bio.Mode;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_FILTER;
 import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_SOURCE_SINK;
@@ -34,10 +30,14 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.bio.BioFilter;
+import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.BioMethod;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Resource;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.internal.bio.Mode;
 
 /** The C side of Java BIOs: {@code BIO_METHOD}s that all point to one fixed set of upcall stubs. */
 public final class NativeMethods {

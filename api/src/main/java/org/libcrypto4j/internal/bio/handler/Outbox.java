@@ -1,15 +1,17 @@
 package org.libcrypto4j.internal.bio.handler;
 
-import java.nio.channels.AsynchronousCloseException;
-import java.util.Arrays;
-import java.util.concurrent.atomic.AtomicLong;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import java.util.List;
 import java.lang.foreign.MemorySegment;
+import java.nio.channels.AsynchronousCloseException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.Upcalls;
+
 /** Output that a transport has taken and not yet passed on. One thread may add to it while another sends. */
 public final class Outbox {
     /** Far more than filters make of one write. Only beyond it does a filter meet "would block". */

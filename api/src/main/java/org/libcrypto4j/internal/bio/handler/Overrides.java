@@ -1,12 +1,13 @@
 package org.libcrypto4j.internal.bio.handler;
 
+import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
+import java.util.List;
 import org.libcrypto4j.bio.BioFilter;
 import org.libcrypto4j.bio.BioHandler;
-import java.util.List;
-import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.internal.bio.Mode;
 import org.libcrypto4j.internal.bio.Trait;
+
 /**
  * Which methods a class of handler implements itself. What the others do is known.
  *

@@ -1,10 +1,11 @@
 package org.libcrypto4j.internal.bio.handler;
 
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.internal.bio.BioKind;
-import java.io.IOException;
 import org.libcrypto4j.internal.bio.Link;
-import java.lang.foreign.MemorySegment;
+
 /** One of our sources or sinks, over something of the user's that it closes only if the BIO's close flag is set. */
 public interface OwnEnd extends BioHandler {
     void setCloseFlag(boolean close);
