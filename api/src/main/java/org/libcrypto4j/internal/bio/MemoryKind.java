@@ -21,12 +21,12 @@ import org.libcrypto4j.internal.Call;
 /** {@code BIO_s_mem}. The engine knows it, because a write takes as long as its buffer is large. */
 public final class MemoryKind extends BioKind {
     /** Over memory that we allocated with {@code CRYPTO_malloc}. */
-    public static final MemoryKind READ_ONLY = new MemoryKind(0);
+    public static final MemoryKind READ_ONLY = new MemoryKind(0, Trait.IN_MEMORY, Trait.READS_LINES, Trait.READ_ONLY);
 
     private final long capacityAddress;
 
-    private MemoryKind(long capacityAddress) {
-        super(Trait.IN_MEMORY, Trait.READS_LINES);
+    private MemoryKind(long capacityAddress, Trait... traits) {
+        super(traits);
         this.capacityAddress = capacityAddress;
     }
 
@@ -34,7 +34,8 @@ public final class MemoryKind extends BioKind {
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment buffer = arena.allocate(ADDRESS);
             BIO_ctrl(bio, BIO_C_GET_BUF_MEM_PTR(), 0, buffer);
-            return new MemoryKind(buffer.get(ADDRESS, 0).address() + buf_mem_st.max$offset());
+            return new MemoryKind(
+                    buffer.get(ADDRESS, 0).address() + buf_mem_st.max$offset(), Trait.IN_MEMORY, Trait.READS_LINES);
         }
     }
 
@@ -50,7 +51,7 @@ public final class MemoryKind extends BioKind {
     }
 
     public boolean isWritable() {
-        return capacityAddress != 0;
+        return !has(Trait.READ_ONLY);
     }
 
     @Override

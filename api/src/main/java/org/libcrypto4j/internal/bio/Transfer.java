@@ -46,7 +46,9 @@ final class Transfer {
             if (data.byteSize() == 0) {
                 return empty(link, mode);
             }
-            if (link.next() == null && isCritical(link.shape(), mode, data)) {
+            if (link.next() == null
+                    && isCritical(link.shape(), mode, data)
+                    && (mode == Mode.READ || !link.kind().has(Trait.READ_ONLY))) {
                 if (!mode.writes()) {
                     link.ledger().beginRead();
                 }

@@ -9,7 +9,6 @@ import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_free;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_data;
 import static org.libcrypto4j.bindings.bio_h.BIO_meth_get_destroy;
-import static org.libcrypto4j.bindings.bio_h.BIO_new;
 import static org.libcrypto4j.bindings.bio_h.BIO_s_connect;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_data;
 
@@ -50,6 +49,9 @@ public final class ConnectEnd extends DescriptorEnd {
 
     /** Kept, because OpenSSL would take a second try at a failed connection for a success. */
     private @Nullable List<OpenSslError> failure;
+
+    /** OpenSSL frees its state only if it also closes the socket. To keep that open, this BIO is given the state. */
+    private MemorySegment heir = MemorySegment.NULL;
 
     private ConnectEnd(InetSocketAddress address) {
         super(Link.newBio(BIO_s_connect()), -1, true);
@@ -131,15 +133,21 @@ public final class ConnectEnd extends DescriptorEnd {
         super.await(reason, connected ? deadline : deadline.earlier(Deadline.after(GLANCE)));
     }
 
-    // OpenSSL frees its state only if it also closes the socket, so a BIO without one is given that state to free.
+    @Override
+    public void setCloseFlag(boolean close) {
+        if (!close && heir.address() == 0) {
+            heir = Link.newBio(BIO_s_connect());
+        }
+        super.setCloseFlag(close);
+    }
+
     @Override
     public void close() {
-        MemorySegment heir = closeFlag ? MemorySegment.NULL : BIO_new(BIO_s_connect());
-        if (heir.address() != 0) {
+        if (!closeFlag && heir.address() != 0) {
             BIO_meth_set_destroy$destroy.invoke(BIO_meth_get_destroy(BIO_s_connect()), heir);
             BIO_set_data(heir, BIO_get_data(original()));
-            BIO_free(heir);
         }
+        BIO_free(heir);
         super.close();
     }
 

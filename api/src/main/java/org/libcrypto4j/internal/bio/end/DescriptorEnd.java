@@ -154,7 +154,7 @@ public sealed class DescriptorEnd extends BufferedTransport implements OwnEnd pe
     }
 
     @Override
-    public final void setCloseFlag(boolean close) {
+    public void setCloseFlag(boolean close) {
         closeFlag = close;
     }
 

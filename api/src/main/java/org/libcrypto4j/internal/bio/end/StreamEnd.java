@@ -133,7 +133,7 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd {
     public void await(RetryReason reason, Deadline deadline) throws IOException {
         boolean reading = reason == RetryReason.READ && streams.canRead();
         ReentrantLock lock = reading ? readLock : writeLock;
-        StackRoom.require();
+        StackRoom.requireForLocking();
         deadline.acquire(lock);
         try {
             if (reading) {

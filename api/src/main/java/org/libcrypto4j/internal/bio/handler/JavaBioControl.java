@@ -89,10 +89,10 @@ final class JavaBioControl {
         if (hasNext(kind, bio)) {
             return BIO_ctrl(BIO_next(bio), command, argument, pointer);
         } else if (command == BIO_CTRL_SET_CLOSE()) {
-            BIO_set_shutdown(bio, (int) argument);
             if (kind.handler instanceof OwnEnd end) {
                 end.setCloseFlag(argument != 0);
             }
+            BIO_set_shutdown(bio, (int) argument);
             return 1;
         }
         return command == BIO_CTRL_GET_CLOSE() ? BIO_get_shutdown(bio) : 0;

@@ -31,7 +31,7 @@ public final class Outbox {
         boolean flush;
 
         long size() {
-            return end - start + (flush ? 1 : 0);
+            return (long) end - start + (flush ? 1 : 0);
         }
     }
 
