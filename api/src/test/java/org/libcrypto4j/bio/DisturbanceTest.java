@@ -52,7 +52,7 @@ class DisturbanceTest {
         try (TlsContext client = Authority.ROOT.client().build();
                 TlsContext server = Authority.LOCALHOST.server().build()) {
             for (int seed = 0; seed < 330; seed++) {
-                Wire.Kind kind = Wire.Kind.values()[seed % Wire.Kind.values().length];
+                Wire.Kind kind = Wire.Kind.of(seed);
                 if (kind.blocks()) {
                     readWhatArrives(new Random(seed * 0x9E3779B97F4A7C15L), kind, client, server);
                 }

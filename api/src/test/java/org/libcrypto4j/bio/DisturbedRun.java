@@ -51,7 +51,7 @@ final class DisturbedRun implements AutoCloseable {
 
     DisturbedRun(long seed, TlsContext client, TlsContext server) throws IOException {
         random = new Random(seed * 0x9E3779B97F4A7C15L);
-        kind = Wire.Kind.values()[(int) (seed % Wire.Kind.values().length)];
+        kind = Wire.Kind.of(seed);
         writing = random.nextBoolean();
         faults = new Faults(random, random.nextInt(5));
         resets = kind != Wire.Kind.PAIR && random.nextInt(5) == 0;

@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.List;
 import java.util.Random;
 import org.libcrypto4j.Feature;
 import org.libcrypto4j.OpenSsl;
@@ -14,34 +15,31 @@ record Layer(String name, FilterKind.Maker near, FilterKind.Maker far) {
     static Layer pick(Random random, boolean writing, boolean blocking, Faults faults) {
         int choice = random.nextInt(FilterKind.values().length + 7);
         if (choice < FilterKind.values().length) {
-            FilterKind kind = FilterKind.values()[choice];
+            FilterKind kind = List.of(FilterKind.values()).get(choice);
             if (!isSupported(kind)) {
                 return pick(random, writing, blocking, faults);
             }
             return new Layer(kind.name(), writing ? kind::writer : kind::reader, writing ? kind::reader : kind::writer);
         }
         FilterKind.Maker plain = NullFilterBio::create;
-        switch (choice - FilterKind.values().length) {
-            case 0:
-                return new Layer("listened", () -> listened(faults), plain);
-            case 1:
-                return new Layer("stream cipher", FilterKind.STREAM_CIPHER::writer, FilterKind.STREAM_CIPHER::writer);
-            case 2:
-                return new Layer("raw prefix", () -> PrefixBio.raw(""), plain);
-            case 3:
-                return writing
+        int special = choice - FilterKind.values().length;
+        if (special >= 4) {
+            faults.allowWaitingInC();
+        }
+        FilterKind.Maker unmask = () -> JavaBio.of(new Mask(null));
+        return switch (special) {
+            case 0 -> new Layer("listened", () -> listened(faults), plain);
+            case 1 -> new Layer("stream cipher", FilterKind.STREAM_CIPHER::writer, FilterKind.STREAM_CIPHER::writer);
+            case 2 -> new Layer("raw prefix", () -> PrefixBio.raw(""), plain);
+            case 3 ->
+                writing
                         ? new Layer("raw base64", Base64Bio::raw, Base64Bio::create)
                         : new Layer("large buffer", () -> BufferBio.create(300_000, 4096), plain);
-            case 4:
-                faults.allowWaitingInC();
-                return new Layer(
-                        "careful filter", () -> JavaBio.of(new Mask(faults)), () -> JavaBio.of(new Mask(null)));
-            default:
-                faults.allowWaitingInC();
-                return blocking
-                        ? new Layer("naive filter", () -> JavaBio.of(new Naive()), () -> JavaBio.of(new Mask(null)))
-                        : new Layer("plain", plain, plain);
-        }
+            default ->
+                blocking && special > 4
+                        ? new Layer("naive filter", () -> JavaBio.of(new Naive()), unmask)
+                        : new Layer("careful filter", () -> JavaBio.of(new Mask(faults)), unmask);
+        };
     }
 
     private static boolean isSupported(FilterKind kind) {

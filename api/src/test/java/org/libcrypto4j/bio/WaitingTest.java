@@ -66,7 +66,9 @@ class WaitingTest {
     void closeAll() {
         // So that no close waits for a peer that never reads.
         Thread.currentThread().interrupt();
-        opened.forEach(each -> catchThrowable(each::close));
+        for (AutoCloseable each : opened) {
+            var _ = catchThrowable(each::close);
+        }
         Thread.interrupted();
     }
 

@@ -14,6 +14,7 @@ import java.net.StandardSocketOptions;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import org.libcrypto4j.internal.bio.Deadline;
@@ -32,6 +33,11 @@ abstract class Wire implements AutoCloseable {
         JAVA_SOCKET,
         SOCKET_CHANNEL,
         NON_BLOCKING_CHANNEL;
+
+        /** Each in turn. */
+        static Kind of(long seed) {
+            return List.of(values()).get((int) (seed % values().length));
+        }
 
         boolean blocks() {
             return this != HANDLER && this != PAIR && this != NON_BLOCKING_SOCKET && this != NON_BLOCKING_CHANNEL;

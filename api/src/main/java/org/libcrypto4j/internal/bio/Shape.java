@@ -24,6 +24,8 @@ record Shape(
     private static final int TALLEST_IN_MEMORY = 8;
 
     /**
+     * Puts a member on top of a summary.
+     *
      * @param watched whether a callback, ours or foreign code's, may be hung on the member
      * @param refuses whether the member refuses some transfers
      */

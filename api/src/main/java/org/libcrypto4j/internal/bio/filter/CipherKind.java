@@ -22,6 +22,8 @@ import org.libcrypto4j.internal.bio.Trait;
 /** Keeps a {@link CipherBio} from the places where OpenSSL's filter loses data or reports a false end. */
 public final class CipherKind extends BioKind {
     /**
+     * What the filter must know of its cipher.
+     *
      * @param blocks whether the cipher works on blocks of more than a byte
      * @param restartable whether OpenSSL goes back to the first IV on a reset
      * @param quick whether it only computes, and at the usual speed

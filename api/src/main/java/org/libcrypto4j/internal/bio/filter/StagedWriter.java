@@ -74,7 +74,11 @@ final class StagedWriter {
 
     private boolean drainTo(Bio next) throws IOException {
         Link staged = Link.of(output);
-        for (MemorySegment unread; (unread = staged.query(MemoryKind::unread)).byteSize() > 0; ) {
+        while (true) {
+            MemorySegment unread = staged.query(MemoryKind::unread);
+            if (unread.byteSize() == 0) {
+                return true;
+            }
             int count = 0;
             try {
                 count = next.write(unread);
@@ -88,6 +92,5 @@ final class StagedWriter {
                 return false;
             }
         }
-        return true;
     }
 }
