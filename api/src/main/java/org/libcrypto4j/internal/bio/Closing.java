@@ -125,10 +125,10 @@ public final class Closing {
             return;
         }
         flushUnflushed();
+        requireSent(head, Driver.deliver(head, "flush", Deadline.NEVER));
         for (Link member = head; member != null; member = member.next()) {
             member.kind().finish(member);
         }
-        requireSent(head, Driver.deliver(head, "flush", Deadline.NEVER));
     }
 
     // Padding or close_notify would vouch for output that has a gap.
