@@ -100,6 +100,11 @@ final class Loader {
             tried.add(location + " (version " + library.version() + " is too old)");
             return null;
         }
+        if (Interposition.affects(symbols)) {
+            throw new UnsatisfiedLinkError("Cannot use " + location + ": another libcrypto is preloaded, or linked into"
+                    + " this program, and would take over the calls within it. Use that one, by leaving out -D"
+                    + PROPERTY + " and " + VARIABLE + ", or put this one first in LD_PRELOAD.");
+        }
         if (!initialiseWithoutAtexit(initialise.get())) {
             tried.add(location + " (OPENSSL_init_crypto failed)");
             return null;

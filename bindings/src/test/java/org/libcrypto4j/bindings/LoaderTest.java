@@ -58,6 +58,19 @@ class LoaderTest {
     }
 
     @Test
+    @Tag("compiler")
+    void aCopyWhoseCallsAPreloadedOneWouldTakeIsRefused() throws IOException {
+        Path copy = copyOfLibcrypto("copy.so");
+        String system = mapped("libcrypto").getFirst().toString();
+        boolean bindsLate = Command.of("readelf", "-rW", copy).succeed().text().contains(" CRYPTO_malloc");
+
+        assertThat(output(probe("location", PROPERTY + copy).environment("LD_PRELOAD", system)))
+                .contains(bindsLate ? "another libcrypto is preloaded" : copy.toString());
+        assertThat(output(probe("location", PROPERTY + copy).environment("LD_PRELOAD", copy + ":" + system)))
+                .isEqualTo(copy.toString());
+    }
+
+    @Test
     void anotherLibraryIsRefused() {
         assertThat(output(probe("call", PROPERTY + "libm.so.6"))).contains(REFUSED, "libm.so.6 (not libcrypto");
     }
