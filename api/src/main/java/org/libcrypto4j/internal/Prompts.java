@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_EX_INDEX_UI;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_get_ex_new_index;
+import static org.libcrypto4j.bindings.ui_h.UI_OpenSSL;
 import static org.libcrypto4j.bindings.ui_h.UI_create_method;
 import static org.libcrypto4j.bindings.ui_h.UI_destroy_method;
 import static org.libcrypto4j.bindings.ui_h.UI_get_default_method;
@@ -26,7 +27,7 @@ import org.libcrypto4j.bindings.UI_method_set_opener$opener;
  * <p>Code that has no passphrase callback, or whose callback declined, makes a {@code UI} with the process's default
  * method. That default belongs to all native code, so it is left alone. Instead, OpenSSL tells us of each new
  * {@code UI}, as the owner of an {@code ex_data} index, and one that is born beneath a call of ours gets a method that
- * refuses.
+ * refuses. A default that the program has chosen is asked, unless the call's own method has already declined.
  */
 public final class Prompts {
     /** {@code CRYPTO_EX_new}. */
@@ -75,8 +76,11 @@ public final class Prompts {
                 int unusedIndex,
                 long unusedNumber,
                 MemorySegment refusing) {
-            if (Caller.current().frame != null
-                    && UI_get_method(ui).address() == UI_get_default_method().address()) {
+            if (Caller.current().frame == null) {
+                return;
+            }
+            MemorySegment method = UI_get_method(ui);
+            if (method.equals(UI_get_default_method()) && (method.equals(UI_OpenSSL()) || Frame.isFailing())) {
                 UI_set_method(ui, refusing);
             }
         }

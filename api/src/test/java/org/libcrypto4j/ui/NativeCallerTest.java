@@ -34,6 +34,7 @@ import org.libcrypto4j.bindings.ui_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.testing.Command;
+import org.libcrypto4j.tls.TlsContext;
 
 /** C code, here the raw bindings, drives a method that is written in Java. */
 class NativeCallerTest {
@@ -144,6 +145,22 @@ class NativeCallerTest {
         assertThat(logged)
                 .singleElement()
                 .satisfies(entry -> assertThat(entry.getThrown()).hasMessageContaining("closed"));
+    }
+
+    @Test
+    void aDefaultThatTheProgramChoseIsAskedBeneathOurCalls(@TempDir Path directory) throws IOException {
+        Path file = directory.resolve("key.pem");
+        Command.openssl("genpkey", "-algorithm", "ED25519", "-aes128", "-pass", "pass:secret", "-out", file)
+                .succeed();
+        RecordingHandler handler = new RecordingHandler();
+        UiMethod original = UiMethod.getDefault();
+        try (UiMethod method = UiMethod.of("test", handler)) {
+            UiMethod.setDefault(method);
+            TlsContext.client().command("PrivateKey", file.toString()).build().close();
+        } finally {
+            UiMethod.setDefault(original);
+        }
+        assertThat(handler.calls).contains("read Enter PEM pass phrase:");
     }
 
     @Test
