@@ -71,6 +71,7 @@ public final class BundleReader {
     /**
      * Sets how much key derivation one input may ask for in all: the sum of its iteration counts, where scrypt counts as
      * N × r × p. More is refused before it starts, with a {@link PkiFormatException}. The default is 10,000,000.
+     * A part of a PKCS#12 file counts once for each password that is tried on it.
      *
      * @param iterations a positive number
      * @return this reader

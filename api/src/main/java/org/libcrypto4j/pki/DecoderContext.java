@@ -254,6 +254,9 @@ public final class DecoderContext extends NativeHandle {
         IterationBudget budget = new IterationBudget(Input.UNNAMED, iterationLimit);
         budget.spendOnFirstObject(Input.within(bytes, limit));
         try (Passphrase secret = new Passphrase(passphrase, Input.UNNAMED)) {
+            if (passphrase != null) {
+                StandIn.logIn(bytes, context, secret);
+            }
             OpenSslException failure = Call.<@Nullable OpenSslException, IOException>get(call -> {
                 MemorySegment chain = call.useExclusively(this);
                 secret.serve(call, chain);

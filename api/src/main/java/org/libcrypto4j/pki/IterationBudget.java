@@ -5,13 +5,14 @@ import java.util.List;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.internal.pem.Bytes;
+import org.libcrypto4j.internal.pem.PemHeaders;
 
 /** The key derivation that one load may still do. Each derivation is paid for before it starts. */
 final class IterationBudget {
     static final long DEFAULT_LIMIT = 10_000_000;
+    static final String PBES2 = "1.2.840.113549.1.5.13";
 
     private static final String PBKDF2 = "1.2.840.113549.1.5.12";
-    private static final String PBES2 = "1.2.840.113549.1.5.13";
     private static final String PBMAC1 = "1.2.840.113549.1.5.14";
     private static final String SCRYPT = "1.3.6.1.4.1.11591.4.11";
 
@@ -32,11 +33,6 @@ final class IterationBudget {
             throw new IllegalArgumentException("The iteration limit must be positive, not " + limit);
         }
         return limit;
-    }
-
-    /** A whole budget of the same size. */
-    IterationBudget renewed() {
-        return new IterationBudget(source, limit);
     }
 
     /** Pays for the {@code AlgorithmIdentifier} of a password-based cipher or MAC. */
@@ -92,6 +88,11 @@ final class IterationBudget {
         }
         try {
             for (PemBlock block : blocks) {
+                if (block.label().equals(Form.ENCRYPTED_PRIVATE_KEY.label)
+                        && block.header(PemHeaders.DEK_INFO).isPresent()) {
+                    throw new PkiFormatException(
+                            source, "it is encrypted twice, which hides its cost from iterationLimit");
+                }
                 spendOnKey(block.sharedContent());
             }
         } finally {
@@ -104,7 +105,9 @@ final class IterationBudget {
         try {
             Der key = Der.at(der, 0);
             algorithm = key.child(0);
-            if (key.child(1).tag() == Der.BIT_STRING || !Form.shape(algorithm).startsWith("D")) {
+            // OpenSSL also takes an identifier whose tag is in the long form.
+            int opening = algorithm.child(0).tag();
+            if (key.child(1).tag() == Der.BIT_STRING || (opening != Der.OID && opening != Der.LONG_TAG)) {
                 return;
             }
         } catch (Der.MalformedException _) {

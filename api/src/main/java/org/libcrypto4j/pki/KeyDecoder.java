@@ -161,11 +161,12 @@ public final class KeyDecoder {
     }
 
     Key decode(byte[] bytes, Passphrase secret, IterationBudget budget) throws IOException {
-        // The decoders would offer a token its PIN once for each key type, and a few wrong ones lock it.
+        // The decoders would not tell why a token has no such key.
         Optional<String> uri = acceptsAnyPrivateKey() ? StandIn.firstIn(bytes) : Optional.empty();
         if (uri.isPresent()) {
             return StandIn.load(uri.get(), context, secret);
         }
+        StandIn.logIn(bytes, context, secret);
         budget.spendOnFirstObject(bytes);
         try {
             return run(bytes, secret);

@@ -72,7 +72,7 @@ final class Loader {
         if (passphrase.uses() == 0 || failure instanceof PassphraseException || StandIn.mayBeIn(input)) {
             return failure;
         }
-        try (Bundle _ = new Loader(Input.UNNAMED, context, false, passphrase, budget.renewed()).load(input)) {
+        try (Bundle _ = new Loader(Input.UNNAMED, context, false, passphrase, budget).load(input)) {
             return failure;
         } catch (IOException e) {
             return e instanceof PassphraseException.Wrong wrong ? wrong : failure;
@@ -142,7 +142,7 @@ final class Loader {
         if (foreign.isPresent()) {
             throw new PkiFormatException(source, block.line(), foreign.get(), List.of());
         } else if (StandIn.isOne(block)) {
-            objects.add(StandIn.load(StandIn.uriOf(block), context, passphrase));
+            objects.add(StandIn.load(StandIn.uriOf(content), context, passphrase));
         } else if (isOther(label, content)) {
             otherBlocks.add(new PemBlock(block.label(), block.headers(), content.clone(), block.line()));
         } else if (label.endsWith("KEY") && (strict || (dekInfo.isEmpty() && isProvidersOwn(block)))) {

@@ -65,11 +65,13 @@ final class Pkcs12 {
 
     void read(Der file) throws IOException {
         if (file.head(3).size() == 3) {
-            budget.spendOnMac(file.child(2));
             byte[] encoded = file.encoded();
             try {
-                passwords.unlock(password -> decryption.withLegacyIfNeeded(
-                        context -> verifyMac(encoded, password, context), Errors::lacksAlgorithm));
+                passwords.unlock(password -> {
+                    budget.spendOnMac(file.child(2));
+                    return decryption.withLegacyIfNeeded(
+                            context -> verifyMac(encoded, password, context), Errors::lacksAlgorithm);
+                });
             } finally {
                 Arrays.fill(encoded, (byte) 0);
             }
@@ -126,8 +128,10 @@ final class Pkcs12 {
     }
 
     private byte[] decrypt(Der algorithm, Der ciphertext) throws IOException {
-        budget.spendOn(algorithm);
-        return passwords.unlock(password -> decryption.decrypt(algorithm, ciphertext.content(), password));
+        return passwords.unlock(password -> {
+            budget.spendOn(algorithm);
+            return decryption.decrypt(algorithm, ciphertext.content(), password);
+        });
     }
 
     private static Optional<Boolean> verifyMac(byte[] file, byte @Nullable [] password, LibraryContext context)

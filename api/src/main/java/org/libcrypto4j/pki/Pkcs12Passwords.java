@@ -98,6 +98,8 @@ final class Pkcs12Passwords implements AutoCloseable {
     private static <T> Optional<T> tryAbsent(Lock<T> lock) throws IOException {
         try {
             return lock.open(null);
+        } catch (PkiFormatException overTheLimit) {
+            throw overTheLimit;
         } catch (OpenSslException _) {
             // With an empty salt too there is nothing to derive from. Any other failure meets every password.
             return Optional.empty();

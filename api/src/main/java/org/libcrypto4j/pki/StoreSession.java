@@ -35,6 +35,8 @@ import org.libcrypto4j.internal.ErrorQueue;
 final class StoreSession {
     private static final Pattern PIN = Pattern.compile("(?i)(pin-value=)[^&;\\s]*");
 
+    private static final Pattern GIVEN_PIN = Pattern.compile("(?i)pin-(value|source)=[^&;]*[&;]?");
+
     /** Providers have no common code for a wrong secret, only their own words. */
     private static final Pattern WRONG_SECRET = Pattern.compile(
             "(?i)(pin|pass ?(word|phrase)) (is )?(incorrect|wrong)|(bad|incorrect|wrong) (pin|pass|decrypt)");
@@ -52,7 +54,9 @@ final class StoreSession {
         try {
             forEach(secret, info -> object(info).ifPresent(objects::add));
             if (objects.isEmpty()) {
-                throw new PkiFormatException(toString(), "it holds no certificate, CRL or key");
+                throw GIVEN_PIN.matcher(uri).find() && isStillLocked()
+                        ? secret.wrong()
+                        : new PkiFormatException(toString(), "it holds no certificate, CRL or key");
             }
             return new Bundle(toString(), objects, List.of());
         } catch (Throwable t) {
@@ -121,7 +125,8 @@ final class StoreSession {
      */
     private boolean isStillLocked() {
         try (Passphrase none = new Passphrase(null, toString())) {
-            Call.run(call -> call.own(OSSL_STORE_load(open(call, none)), StoreSession::free));
+            StoreSession bare = new StoreSession(GIVEN_PIN.matcher(uri).replaceAll(""), context);
+            Call.run(call -> call.own(OSSL_STORE_load(bare.open(call, none)), StoreSession::free));
             return false;
         } catch (OpenSslException e) {
             return e instanceof PassphraseException.Missing;

@@ -8,6 +8,7 @@ import java.math.BigInteger;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -76,6 +77,43 @@ class LimitsTest {
                 assertRefused(() -> KeyDecoder.create().passphrase(secret).decode(file));
                 assertRefused(() -> chain.decode(file, DecodedObject::isExportable));
             }
+        }
+    }
+
+    @Test
+    void eachPasswordThatIsTriedCounts() throws IOException {
+        byte[] file = Fixtures.openssl(STORE + "-iter 100");
+        try (UiMethod asked = Fixtures.counting(new AtomicInteger(), "secret")) {
+            BundleReader reader = Bundle.reader().passphrase(asked);
+
+            reader.iterationLimit(500).read(file).close();
+            assertRefused(() -> reader.iterationLimit(499).read(file));
+        }
+    }
+
+    @Test
+    void aCostCannotBeHiddenFromTheLimit() throws IOException {
+        byte[] der = Fixtures.openssl(KEY + "-iter 100 -outform DER");
+        Der algorithm = Der.of(der).child(0);
+        byte[] longTag = Der.sequence(
+                Der.sequence(
+                        new byte[] {Der.LONG_TAG},
+                        algorithm.child(0).encoded(),
+                        algorithm.child(1).encoded()),
+                Der.of(der).child(1).encoded());
+        String iv = "0".repeat(32);
+        byte[] twice = PemBlock.of(
+                        "ENCRYPTED PRIVATE KEY",
+                        List.of(
+                                new PemBlock.Header("Proc-Type", "4,ENCRYPTED"),
+                                new PemBlock.Header("DEK-Info", "AES-128-CBC," + iv)),
+                        Fixtures.openssl("enc -aes-128-cbc -md md5 -k secret -S 0000000000000000 -iv " + iv, der))
+                .toPem();
+
+        try (UiMethod secret = UiMethod.fixed("secret".toCharArray())) {
+            KeyDecoder decoder = KeyDecoder.create().passphrase(secret).iterationLimit(99);
+            assertThatThrownBy(() -> decoder.decode(longTag)).hasMessageContaining("not read here");
+            assertRefused(() -> decoder.decode(twice));
         }
     }
 

@@ -20,6 +20,7 @@ import org.libcrypto4j.testing.Samples;
 import org.libcrypto4j.testing.SoftToken;
 import org.libcrypto4j.testing.Terminal;
 import org.libcrypto4j.ui.UiMethod;
+import org.libcrypto4j.x509.RequestBuilder;
 
 class TokenTest {
     @ParameterizedTest
@@ -84,6 +85,68 @@ class TokenTest {
         assertThat(Files.readAllLines(log, ISO_8859_1).stream().filter(line -> line.contains("Attempt Login")))
                 .as("one login for each wrong PIN, and the one that lasts")
                 .hasSize(4);
+    }
+
+    @Test
+    void noReaderOffersAWrongPinTwiceNorFallsBackToTheDefault(@TempDir Path directory) throws IOException {
+        Path log = directory.resolve("log");
+        Command child = SoftToken.create(directory)
+                .java(WrongPins.class)
+                .environment("PKCS11_PROVIDER_DEBUG", "file:" + log + ",level:2");
+
+        assertThat(child.succeed().text().lines())
+                .containsExactly("Wrong", "Wrong", "Wrong", "Wrong", "Cancelled", "loaded");
+        assertThat(Files.readAllLines(log, ISO_8859_1).stream().filter(line -> line.contains("Attempt Login")))
+                .hasSize(5);
+    }
+
+    static final class WrongPins {
+        private WrongPins() {}
+
+        static void main() throws IOException {
+            LibraryContext context = SoftToken.inherited().context();
+            byte[] pem = SoftToken.standIn(SoftToken.EC);
+            byte[] der = Bundle.reader().readBlocks(pem).getFirst().content();
+            String uri = SoftToken.uri(SoftToken.EC);
+            try (UiMethod wrong = UiMethod.fixed("000000".toCharArray());
+                    UiMethod right = UiMethod.fixed(SoftToken.PIN.toCharArray());
+                    DecoderContext chain = DecoderContext.create(context).passphrase(wrong)) {
+                UiMethod.setDefault(right);
+                KeyDecoder decoder = KeyDecoder.create().context(context).passphrase(wrong);
+                List<Callable<AutoCloseable>> loads = List.of(
+                        () -> decoder.decode(der),
+                        () -> decoder.keyType("EC").decode(pem),
+                        () -> {
+                            chain.decode(pem, DecodedObject::isExportable);
+                            return chain;
+                        },
+                        Store.of(uri + "?pin-value=111111").context(context)::load,
+                        Store.of(uri).context(context).passphrase(UiMethod.none())::load,
+                        () -> decoder.passphrase(right).decode(pem));
+                loads.forEach(load -> System.out.println(Pins.outcome(load)));
+            }
+        }
+    }
+
+    @Test
+    void aKeyThatAsksAgainAsksTheDefaultThatTheProgramChose(@TempDir Path directory) throws IOException {
+        SoftToken.create(directory).java(SignsAgain.class).succeed();
+    }
+
+    static final class SignsAgain {
+        private SignsAgain() {}
+
+        static void main() throws IOException {
+            try (UiMethod pin = UiMethod.fixed(SoftToken.PIN.toCharArray());
+                    Bundle held = SoftToken.inherited().load(SoftToken.ASKS_AGAIN)) {
+                UiMethod.setDefault(pin);
+                RequestBuilder.of(held.privateKey())
+                        .context(SoftToken.inherited().context())
+                        .commonName("a")
+                        .sign()
+                        .close();
+            }
+        }
     }
 
     static final class Pins {

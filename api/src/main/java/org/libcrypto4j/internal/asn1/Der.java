@@ -24,6 +24,7 @@ public final class Der {
     public static final int ENUMERATED = 0x0a;
     public static final int UTC_TIME = 0x17;
     public static final int GENERALIZED_TIME = 0x18;
+    public static final int LONG_TAG = 0x1f;
     public static final int SEQUENCE = 0x30;
     public static final int SET = 0x31;
     public static final int CONTEXT_0 = 0xa0;
@@ -31,7 +32,6 @@ public final class Der {
     public static final int MAX_DEPTH = 32;
 
     private static final int CONSTRUCTED = 0x20;
-    private static final int LONG_TAG = 0x1f;
     private static final int INDEFINITE = 0x80;
     private static final int MAX_OID_BYTES = 64;
 
