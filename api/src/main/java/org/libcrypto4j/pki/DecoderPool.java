@@ -85,6 +85,10 @@ final class DecoderPool {
                 throw new OpenSslException(
                         "Expected an unencrypted key, but the data is of the kind " + form.label, List.of());
         };
+        if (form == Form.EC_PRIVATE_KEY && !Form.shape(Der.of(der)).contains("0")) {
+            throw new OpenSslException(
+                    "The EC key does not say which curve it is on; save it as PKCS#8, which does", List.of());
+        }
         byte[] readable = form == Form.PRIVATE_KEY ? asVersion1(der) : der;
         try {
             return decode(readable, kind, kind);

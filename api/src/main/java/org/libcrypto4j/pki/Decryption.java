@@ -44,6 +44,7 @@ import org.libcrypto4j.internal.asn1.Der;
 final class Decryption {
     private static final int SALT_LENGTH = 8;
     private static final Pattern DEK_INFO = Pattern.compile("([A-Za-z0-9-]{1,32}), *((?:\\p{XDigit}{2}){8,16})");
+    private static final Pattern AES_GCM_OR_CCM = Pattern.compile(Pattern.quote("2.16.840.1.101.3.4.1.") + "[24]?[67]");
 
     @FunctionalInterface
     interface Attempt<T> {
@@ -65,9 +66,11 @@ final class Decryption {
      * @return nothing if the passphrase is wrong
      */
     Optional<byte[]> decrypt(Der algorithm, byte[] ciphertext, byte @Nullable [] passphrase) throws IOException {
-        // With a second libcrypto in the process, the reasons may have gone to the other one's queue.
-        Predicate<List<OpenSslError>> mayLack = errors -> errors.isEmpty() || Errors.lacksAlgorithm(errors);
-        return withLegacyIfNeeded(where -> decrypt(algorithm, ciphertext, passphrase, where), mayLack)
+        if (isAuthenticated(algorithm)) {
+            throw new OpenSslException(
+                    "It is encrypted with AES-GCM or AES-CCM, which OpenSSL does not read", List.of());
+        }
+        return withLegacyIfNeeded(where -> decrypt(algorithm, ciphertext, passphrase, where), Errors::lacksAlgorithm)
                 .filter(Decryption::isPlaintext);
     }
 
@@ -117,6 +120,13 @@ final class Decryption {
         return new OpenSslException(
                 "It is protected by an algorithm that " + why + ": " + ErrorQueue.reasons(cause.errors()),
                 cause.errors());
+    }
+
+    private static boolean isAuthenticated(Der algorithm) {
+        return algorithm.child(0).oid().equals(IterationBudget.PBES2)
+                && AES_GCM_OR_CCM
+                        .matcher(algorithm.child(1).child(1).child(0).oid())
+                        .matches();
     }
 
     private static boolean isFips() {
@@ -177,7 +187,9 @@ final class Decryption {
         return Call.get(call -> {
             MemorySegment cipher = Algorithms.cipher(call, context, cipherName);
             int blockSize = EVP_CIPHER_get_block_size(cipher);
-            if (iv.length != EVP_CIPHER_get_iv_length(cipher) || blockSize < 1 || ciphertext.length % blockSize != 0) {
+            int ivLength = EVP_CIPHER_get_iv_length(cipher);
+            // Bouncy Castle also writes ECB, where the header's value is only the salt.
+            if ((ivLength != 0 && ivLength != iv.length) || blockSize < 1 || ciphertext.length % blockSize != 0) {
                 throw new OpenSslException("Its length or its IV does not fit " + cipherName, List.of());
             }
             // OpenSSL ends the process if a key is longer than it has room for.

@@ -10,7 +10,7 @@ import java.security.spec.InvalidKeySpecException;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.Arrays;
-import java.util.Optional;
+import java.util.function.BiFunction;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
@@ -34,7 +34,8 @@ final class JdkKeys {
                     algorithm,
                     readable,
                     context,
-                    (factory, der) -> factory.generatePrivate(new PKCS8EncodedKeySpec(der)));
+                    (factory, der) -> factory.generatePrivate(new PKCS8EncodedKeySpec(der)),
+                    OtherCurveKey.Private::new);
         } finally {
             Arrays.fill(pkcs8, (byte) 0);
             Arrays.fill(readable, (byte) 0);
@@ -47,34 +48,43 @@ final class JdkKeys {
                 algorithm,
                 subjectPublicKeyInfo,
                 context,
-                (factory, der) -> factory.generatePublic(new X509EncodedKeySpec(der)));
+                (factory, der) -> factory.generatePublic(new X509EncodedKeySpec(der)),
+                OtherCurveKey.Public::new);
     }
 
-    private static <T> T convert(String algorithm, byte[] der, LibraryContext context, Conversion<T> conversion)
+    private static <T> T convert(
+            String algorithm,
+            byte[] der,
+            LibraryContext context,
+            Conversion<T> conversion,
+            BiFunction<byte[], byte[], T> onOtherCurve)
             throws GeneralSecurityException, OpenSslException {
         KeyFactory factory = factory(algorithm);
         try {
             return conversion.apply(factory, der);
         } catch (InvalidKeySpecException e) {
-            byte[] plain = plainEc(der, context).orElseThrow(() -> e);
-            try {
-                return conversion.apply(factory, plain);
-            } finally {
-                Arrays.fill(plain, (byte) 0);
+            try (Key copy = Key.fromDer(der, context)) {
+                if (!factory.getAlgorithm().equals("EC") || copy.group().isEmpty()) {
+                    throw e;
+                }
+                // OpenSSL writes a key as it was read; the JDK knows curves only by name, and points only uncompressed.
+                set(copy, "encoding", "named_curve");
+                set(copy, "point-format", "uncompressed");
+                byte[] plain = copy.toDer();
+                try {
+                    return conversion.apply(factory, plain);
+                } catch (InvalidKeySpecException unknownCurve) {
+                    return onOtherCurve.apply(plain, explicitParameters(copy));
+                } finally {
+                    Arrays.fill(plain, (byte) 0);
+                }
             }
         }
     }
 
-    /** OpenSSL writes an EC key as it was read, and the JDK knows curves only by name and points only uncompressed. */
-    private static Optional<byte[]> plainEc(byte[] der, LibraryContext context) throws OpenSslException {
-        try (Key copy = Key.fromDer(der, context)) {
-            if (!copy.algorithm().equals("EC") || copy.group().isEmpty()) {
-                return Optional.empty();
-            }
-            set(copy, "encoding", "named_curve");
-            set(copy, "point-format", "uncompressed");
-            return Optional.of(copy.toDer());
-        }
+    private static byte[] explicitParameters(Key copy) throws OpenSslException {
+        set(copy, "encoding", "explicit");
+        return Der.of(copy.publicDer()).child(0).child(1).encoded();
     }
 
     private static void set(Key key, String name, String value) throws OpenSslException {
@@ -84,7 +94,12 @@ final class JdkKeys {
     }
 
     private static KeyFactory factory(String algorithm) throws GeneralSecurityException {
-        return KeyFactory.getInstance(algorithm.equals("RSA-PSS") ? "RSASSA-PSS" : algorithm);
+        return KeyFactory.getInstance(
+                switch (algorithm) {
+                    case "RSA-PSS" -> "RSASSA-PSS";
+                    case "SM2" -> "EC";
+                    default -> algorithm;
+                });
     }
 
     /** OpenSSL writes an ML-DSA or ML-KEM key as its seed and its expansion; Java 25 reads only the expansion. */

@@ -302,7 +302,7 @@ public final class Key extends PkiObject {
         });
     }
 
-    private byte[] publicDer() throws OpenSslException {
+    byte[] publicDer() throws OpenSslException {
         return KeyEncoder.der().selection(Selection.PUBLIC_KEY).encodePlain(this);
     }
 }

@@ -2,12 +2,16 @@ package org.libcrypto4j.pki;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
+import java.io.StringWriter;
 import java.math.BigInteger;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
+import java.security.PrivateKey;
 import java.security.interfaces.ECPrivateKey;
+import java.security.interfaces.ECPublicKey;
 import java.security.spec.ECGenParameterSpec;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -15,14 +19,23 @@ import java.util.List;
 import java.util.Random;
 import org.bouncycastle.asn1.nist.NISTObjectIdentifiers;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
+import org.bouncycastle.asn1.x9.ECNamedCurveTable;
+import org.bouncycastle.asn1.x9.X9ECParameters;
+import org.bouncycastle.jcajce.provider.asymmetric.util.EC5Util;
 import org.bouncycastle.jce.provider.BouncyCastleProvider;
+import org.bouncycastle.openssl.PEMEncryptor;
+import org.bouncycastle.openssl.jcajce.JcaPEMWriter;
+import org.bouncycastle.openssl.jcajce.JcePEMEncryptorBuilder;
 import org.bouncycastle.pkcs.PKCS8EncryptedPrivateKeyInfoBuilder;
 import org.bouncycastle.pkcs.jcajce.JcePKCSPBEOutputEncryptorBuilder;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.testing.Samples;
 
 /** What is valid loads as what it is. */
 class ValidInputTest {
@@ -172,6 +185,69 @@ class ValidInputTest {
                         .isEqualTo(named.privateKey().toJdkPrivateKey());
             }
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "brainpoolP256t1,brainpoolP256t1",
+        "SM2,sm2p256v1",
+        "c2pnb163v1,c2pnb163v1",
+        "wap-wsg-idm-ecid-wtls4,sect113r1"
+    })
+    void soDoesACurveThatItDoesNotKnow(String curve, String bouncyCastleName) throws Exception {
+        assumeTrue(Samples.text(Fixtures.openssl("ecparam -list_curves")).contains(curve));
+        X9ECParameters expected = ECNamedCurveTable.getByName(bouncyCastleName);
+        try (Bundle bundle = Bundle.read(Fixtures.openssl("ecparam -genkey -conv_form compressed -name " + curve))) {
+            ECPrivateKey own = (ECPrivateKey) bundle.privateKey().toJdkPrivateKey();
+            ECPublicKey other = (ECPublicKey) bundle.privateKey().toJdkPublicKey();
+
+            assertThat(own.getParams().getOrder()).isEqualTo(expected.getN());
+            assertThat(EC5Util.convertCurve(other.getParams().getCurve())).isEqualTo(expected.getCurve());
+            assertThat(EC5Util.convertPoint(other.getParams(), other.getParams().getGenerator()))
+                    .isEqualTo(expected.getG());
+            assertThat(EC5Util.convertPoint(other.getParams(), other.getW()))
+                    .isEqualTo(expected.getG().multiply(own.getS()));
+            try (Key again = Key.of(own)) {
+                assertThat(again.toJdkPrivateKey()).isEqualTo(own);
+                assertThat(again.toJdkPublicKey()).isEqualTo(other);
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"AES-128-ECB", "DES-EDE3", "AES-256-OFB"})
+    void bouncyCastlesTraditionalEncryptionReads(String cipher) throws Exception {
+        PrivateKey key = KeyPairGenerator.getInstance("DSA").generateKeyPair().getPrivate();
+        PEMEncryptor encryptor = new JcePEMEncryptorBuilder(cipher)
+                .setProvider(new BouncyCastleProvider())
+                .build("secret".toCharArray());
+
+        try (Bundle bundle = Fixtures.read(traditional(key, encryptor), "secret")) {
+            assertThat(bundle.privateKey().toJdkPrivateKey()).isEqualTo(key);
+        }
+    }
+
+    @Test
+    void whatBouncyCastleWritesAndOpenSslCannotReadIsNamed() throws Exception {
+        PrivateKey key = KeyPairGenerator.getInstance("EC").generateKeyPair().getPrivate();
+        byte[] gcm = new PKCS8EncryptedPrivateKeyInfoBuilder(PrivateKeyInfo.getInstance(key.getEncoded()))
+                .build(new JcePKCSPBEOutputEncryptorBuilder(NISTObjectIdentifiers.id_aes256_GCM)
+                        .setProvider(new BouncyCastleProvider())
+                        .build("secret".toCharArray()))
+                .getEncoded();
+
+        assertThatThrownBy(() -> Fixtures.read(gcm, "secret")).hasMessageContaining("AES-GCM");
+        assertThatThrownBy(() -> Bundle.read(traditional(key, null)))
+                .hasMessageContaining("which curve")
+                .hasMessageNotContaining("damaged");
+    }
+
+    private static byte[] traditional(PrivateKey key, @Nullable PEMEncryptor encryptor) throws IOException {
+        StringWriter text = new StringWriter();
+        try (JcaPEMWriter writer = new JcaPEMWriter(text)) {
+            writer.writeObject(key, encryptor);
+        }
+        return Samples.utf8(text.toString());
     }
 
     @Test
