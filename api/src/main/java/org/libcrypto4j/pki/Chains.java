@@ -2,12 +2,15 @@ package org.libcrypto4j.pki;
 
 import java.io.UncheckedIOException;
 import java.time.Instant;
+import java.util.ArrayDeque;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -39,7 +42,10 @@ final class Chains {
     /** As {@code openssl verify} does, this takes a root where it has the choice, and stops there. */
     static List<Certificate> from(Certificate leaf, List<Certificate> certificates) {
         Map<String, List<Certificate>> bySubject = index(certificates, Certificate::subject);
-        Comparator<Certificate> preference = validFirst().thenComparing(issuer -> !issuer.isSelfSigned());
+        Set<Certificate> anchored = anchored(certificates);
+        Comparator<Certificate> preference = validFirst()
+                .thenComparing(issuer -> !issuer.isSelfSigned())
+                .thenComparing(issuer -> !anchored.contains(issuer));
         Set<Certificate> chain = new LinkedHashSet<>();
         Optional<Certificate> next = Optional.of(leaf);
         while (next.isPresent()) {
@@ -52,6 +58,28 @@ final class Chains {
                             .min(preference);
         }
         return List.copyOf(chain);
+    }
+
+    /** Those from which a path that is valid now leads to a root, unlike a cross-certificate from an absent one. */
+    private static Set<Certificate> anchored(List<Certificate> certificates) {
+        Instant now = Instant.now();
+        List<Certificate> valid = certificates.stream()
+                .filter(certificate -> standing(certificate, now).equals(Instant.MAX))
+                .toList();
+        Map<String, List<Certificate>> byIssuer = index(valid, Certificate::issuer);
+        Queue<Certificate> issuers =
+                valid.stream().filter(Certificate::isSelfSigned).collect(Collectors.toCollection(ArrayDeque::new));
+        Set<Certificate> anchored = new HashSet<>(issuers);
+        while (!issuers.isEmpty()) {
+            Certificate issuer = issuers.remove();
+            for (Certificate issued : byIssuer.getOrDefault(fold(issuer.subject()), List.of())) {
+                if (!anchored.contains(issued) && issued.namesAsIssuer(issuer)) {
+                    anchored.add(issued);
+                    issuers.add(issued);
+                }
+            }
+        }
+        return anchored;
     }
 
     /** All that are valid now tie; after them comes the one that expires last. */

@@ -32,6 +32,7 @@ class ChainsTest {
         issue(6, "middle", "-CA c2 -CAkey c-root", -1);
         issue(7, "end", "-CA c5 -CAkey c-middle", 9);
         issue(8, "end", "-CA c5 -CAkey c-middle", -1);
+        issue(9, "middle", "-CA c1 -CAkey c-old", 9);
     }
 
     @ParameterizedTest
@@ -39,6 +40,8 @@ class ChainsTest {
         "c1 c2 c3 c4 c5 c6 c7 c8,7 5 2",
         "c1 c2 c3 c4 c5 c6 c7 c8 c-end,7 5 2",
         "c1 c3 c4 c5 c7,7 5 4 1",
+        "c2 c5 c7 c9,7 5 2",
+        "c1 c3 c5 c7 c9,7 9 1",
         "c1 c2 c5,5 2",
         "c1 c4 c6 c8,8 6 4 1",
         "c4 c8,8",
