@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.internal.pem.Bytes;
 import org.libcrypto4j.internal.pem.Labels;
@@ -33,6 +34,11 @@ final class ForeignFormats {
             new Sign("it is a JCEKS" + KEYTOOL, "\u00ce\u00ce\u00ce\u00ce"),
             new Sign("it is a ZIP archive; unpack it first", "PK\3\4"),
             new Sign("it is compressed with gzip; unpack it first", "\u001f\u008b\b"),
+            new Sign(
+                    "it is compressed with bzip2; unpack it first",
+                    IntStream.rangeClosed(1, 9)
+                            .mapToObj(level -> "BZh" + level + "1AY&SY")
+                            .toArray(String[]::new)),
             new Sign("it is compressed with xz; unpack it first", "\u00fd7zXZ"),
             new Sign("it is compressed with zstd; unpack it first", "(\u00b5/\u00fd"),
             new Sign(OPENSSH_PRIVATE, "openssh-key-v1\0"),
@@ -55,14 +61,13 @@ final class ForeignFormats {
     private static final List<Sign> OPENINGS = List.of(
             new Sign("it is a PDF document", "%PDF-"),
             new Sign(RTF, "{\\rtf"),
-            new Sign("it is compressed with bzip2; unpack it first", "BZh91AY&SY"),
             new Sign("it is the output of openssl enc; decrypt it first", "Salted__", "U2FsdGVkX1"),
             new Sign("it is a Git LFS pointer, not the file itself", "version https://git-lfs"));
 
     /** Keys and certificates in the text formats of other worlds. */
     private static final List<Sign> TEXT = List.of(
             new Sign("it is a PuTTY key; export it with puttygen FILE -O private-openssh", "PuTTY-User-Key-File-"),
-            new Sign("it is an SSH2 key; import it with ssh-keygen -i -f FILE", "---- BEGIN SSH2 "),
+            new Sign("it is an SSH2 key; import it with ssh-keygen -i -f FILE", "---- BEGIN SSH2 ", "---- END SSH2 "),
             new Sign(
                     OPENSSH_PUBLIC,
                     "ssh-rsa AAAA",
@@ -72,6 +77,9 @@ final class ForeignFormats {
                     "nistp256 AAAA",
                     "nistp384 AAAA",
                     "nistp521 AAAA"),
+            new Sign(
+                    "it is an encrypted key whose BEGIN line is misspelt or lost",
+                    "Proc-Type: 4,ENCRYPTED\nDEK-Info: "),
             new Sign("it is a JSON Web Key", "\"kty\""),
             new Sign(
                     "it is an S/MIME message; extract it with openssl smime -pk7out -in FILE",

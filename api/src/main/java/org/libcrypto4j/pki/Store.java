@@ -1,9 +1,13 @@
 package org.libcrypto4j.pki;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -76,6 +80,7 @@ public final class Store {
     /**
      * Sets how much key derivation a file may ask for in all: the sum of its iteration counts, where scrypt counts as
      * N × r × p. More is refused before it starts, with a {@link PkiFormatException}. The default is 10,000,000.
+     * A part of a PKCS#12 file counts once for each password that is tried on it.
      *
      * @param iterations a positive number
      * @return this store
@@ -141,10 +146,18 @@ public final class Store {
     }
 
     private static Stream<Path> existing(String name) {
+        return Stream.of(pathOf(name)).filter(Files::exists);
+    }
+
+    /** OpenSSL would get the name as UTF-8, even where the locale cannot spell it. A URI gives the JDK those bytes. */
+    private static Path pathOf(String name) {
         try {
-            return Stream.of(Path.of(name)).filter(Files::exists);
+            return Path.of(name);
         } catch (InvalidPathException _) {
-            return Stream.empty();
+            String directory =
+                    name.startsWith("/") ? "file:///" : Path.of("").toUri().toString();
+            String escaped = HexFormat.of().withPrefix("%").formatHex(name.getBytes(UTF_8));
+            return Path.of(URI.create(directory + escaped.replace("%2f", "/")));
         }
     }
 }

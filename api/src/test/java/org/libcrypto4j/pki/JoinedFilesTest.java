@@ -92,6 +92,15 @@ class JoinedFilesTest {
     }
 
     @Test
+    void aShortLineOfBase64ThatOpensWithTwoSlashesIsNoComment() throws IOException {
+        String group = Samples.text(Fixtures.openssl("genpkey -genparam -algorithm DH -pkeyopt group:ffdhe2048"));
+        String bare = group.replaceAll("-.*-|\n", "").replaceAll("(.{16})", "$1\n");
+
+        assertThat(bare).contains("\n//");
+        assertThatThrownBy(() -> Bundle.read(Samples.utf8(PEM + bare))).hasMessageContaining("outside any block");
+    }
+
+    @Test
     void base64ThatHoldsNoObjectIsProse() throws IOException {
         byte[] picture = new byte[200_000];
         new Random(1).nextBytes(picture);
@@ -152,6 +161,10 @@ class JoinedFilesTest {
         forms.put("openssl enc #1", Fixtures.openssl("enc -aes128 -pbkdf2 -k x -in leaf.pem"));
         forms.put("openssl enc #2", Fixtures.openssl("enc -aes128 -pbkdf2 -k x -a -in leaf.pem"));
         forms.put("EC PARAMETERS", Fixtures.openssl("ecparam -name prime256v1 -outform DER"));
+        String locked = Samples.text(Fixtures.openssl("ec -in leaf.key -aes128 -passout pass:secret"));
+        forms.put("misspelt", Samples.utf8(locked.replace("-BEGIN ", "-begin ").replace("-END ", "-end ")));
+        forms.put("SSH2", Samples.utf8("---- BEGIN SSH2 PUBLIC KEY ----\nAAAA\n---- END SSH2 PUBLIC KEY ----\n"));
+        forms.put("bzip2", Samples.utf8("BZh11AY&SY\1\2"));
         forms.put("OCSP request", Fixtures.openssl("ocsp -issuer issuer.pem -cert leaf.pem -reqout /dev/stdout"));
         forms.put("OCSP request #2", Base64.getEncoder().encode(Objects.requireNonNull(forms.get("OCSP request"))));
         forms.put("1.2.3.4", HexFormat.of().parseHex("300c300706032a03040500040100"));

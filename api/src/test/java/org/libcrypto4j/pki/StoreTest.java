@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -47,6 +48,32 @@ class StoreTest {
 
         for (String uri : List.of(file.toString(), "file:" + file, "file://localhost" + file)) {
             assertThat(Fixtures.contents(Store.of(uri).load())).isEqualTo(Fixtures.contentsOf("leaf.csr", "root.pem"));
+        }
+    }
+
+    @Test
+    void soDoesAFileWhoseNameTheLocaleCannotSpell(@TempDir Path directory) throws IOException {
+        Files.writeString(
+                Path.of(URI.create(directory.toUri() + "cl%C3%A9.pem")),
+                Fixtures.text("leaf.csr") + Fixtures.text("root.pem"));
+
+        assertThat(Command.java(Accented.class)
+                        .in(directory)
+                        .environment("LC_ALL", "C")
+                        .succeed()
+                        .text())
+                .isEqualTo("2\n2\n");
+    }
+
+    static final class Accented {
+        private Accented() {}
+
+        static void main() throws IOException {
+            for (String prefix : List.of("", Path.of("").toAbsolutePath() + "/")) {
+                try (Bundle bundle = Store.of(prefix + "cl\u00e9.pem").load()) {
+                    System.out.println(bundle.objects().size());
+                }
+            }
         }
     }
 

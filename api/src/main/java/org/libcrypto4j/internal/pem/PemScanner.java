@@ -117,7 +117,19 @@ public final class PemScanner {
     private boolean opensComment(int start) {
         return text[start] == '#'
                 || text[start] == ';'
-                || (Bytes.startsWith(text, start, "//") && (proseBeforeComment >= 0 || !hasDigits(start, DATA_RUN)));
+                || (Bytes.startsWith(text, start, "//") && (proseBeforeComment >= 0 || !isData(start)));
+    }
+
+    /** A long run of base64, or a line of nothing else. */
+    private boolean isData(int start) {
+        int end = start;
+        while (end < text.length && (Base64Text.isDigit(text[end]) || text[end] == '=')) {
+            end++;
+        }
+        return end - start >= DATA_RUN
+                || end == text.length
+                || text[end] == '\n'
+                || text[end] == TextCleanup.SOFT_BREAK;
     }
 
     private void endProse(int end) {
