@@ -17,7 +17,9 @@ import picocli.CommandLine.Parameters;
 /** DER to PEM, with the label found from the content. */
 @Command(name = "der2pem", description = "Converts a DER certificate, request, CRL or key to PEM.")
 final class Der2Pem implements Callable<Integer> {
-    private static final int LIMIT = 256 << 20;
+    /** The input is held several times over while it is converted. */
+    private static final int LIMIT =
+            (int) Math.min(256 << 20, Runtime.getRuntime().maxMemory() / 8);
 
     @Parameters(index = "0", paramLabel = "IN", description = "The DER file.")
     Path in = Path.of("");
@@ -60,7 +62,7 @@ final class Der2Pem implements Callable<Integer> {
         try (InputStream stream = Files.newInputStream(file)) {
             byte[] bytes = stream.readNBytes(LIMIT);
             if (stream.read() >= 0) {
-                throw new IOException(file + " is larger than the limit of 256 MiB");
+                throw new IOException(file + " is larger than the limit of " + (LIMIT >> 20) + " MiB");
             }
             return bytes;
         }

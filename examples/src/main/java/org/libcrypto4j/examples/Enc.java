@@ -115,8 +115,9 @@ final class Enc extends EncOptions implements Callable<Integer> {
         }
     }
 
-    private InputStream decoding(InputStream source) {
-        return base64 ? Base64Bio.create().push(JavaBio.of(source)).inputStream() : source;
+    /** By the null cipher, since the bare filter would pass over a space that was a plus sign. */
+    private InputStream decoding(InputStream source) throws IOException {
+        return base64 ? EncFormat.of("NULL").base64().decryptWithKey(source, new byte[0], new byte[0]) : source;
     }
 
     private OutputStream encoding(OutputStream sink) {

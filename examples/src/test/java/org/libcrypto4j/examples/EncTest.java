@@ -85,6 +85,11 @@ class EncTest {
     }
 
     @Test
+    void aSpaceWithinPlainBase64IsAnError() {
+        assertFails(example("-d -a").input(Samples.utf8("AA BBB C DDDDD E\n")), "spaces");
+    }
+
+    @Test
     void printsTheKeyOfARandomSaltAndGoesOn() {
         byte[] printed = output(example(AES + "-p -k secret -out secret"), PLAIN);
 

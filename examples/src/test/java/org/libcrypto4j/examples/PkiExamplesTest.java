@@ -117,6 +117,13 @@ class PkiExamplesTest {
     }
 
     @Test
+    void anEndlessInputIsRefusedInASmallHeap() {
+        Command command = Command.java(Main.class, "-Xmx128m").with("der2pem", "/dev/zero", directory.resolve("out"));
+
+        assertThat(command.run().errors()).contains("larger than the limit");
+    }
+
+    @Test
     void anAbsentLegacyProviderIsNamedAndThePassphraseIsNotBlamed() {
         Command.Result result = example("inspect old.p12 -passin pass:secret")
                 .environment("OPENSSL_MODULES", directory.toString())
