@@ -74,10 +74,10 @@ class JoinedFilesTest {
     @ParameterizedTest
     @ValueSource(
             strings = {
-                "-",
+                "The end\n-",
                 "---",
                 "Verify return code: 0 (ok)\n---",
-                "-----",
+                "The end\n-----",
                 "Use an ssh-rsa key; openssl enc files start with Salted__.",
                 "sha256/47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU=",
                 "30\n0a\n10\u20ac, 20\u20ac",

@@ -253,10 +253,12 @@ class SavedTextTest {
     void aBundleCutAnywhereInsideABlockIsAnError() {
         byte[] whole = Fixtures.bytes("chain.pem");
 
-        // Until its first letter, a BEGIN line looks like a rule in prose.
-        for (int length = Fixtures.bytes("issuer.pem").length + "-----B".length();
-                length < whole.length - "---\n".length();
-                length++) {
+        int first = Fixtures.bytes("issuer.pem").length;
+        for (int length = first + 1; length < whole.length - "---\n".length(); length++) {
+            // Three dashes also part the documents of YAML.
+            if (length == first + "---".length()) {
+                continue;
+            }
             byte[] cut = Arrays.copyOf(whole, length);
             assertThatThrownBy(() -> Bundle.read(cut), "at %d", length).isInstanceOf(PkiFormatException.class);
         }

@@ -276,16 +276,23 @@ public final class PemScanner {
         return Labels.isValid(label) ? new Marker(label.toString(), end) : null;
     }
 
-    /** A download that stopped in a BEGIN line must not pass for a shorter bundle. Dashes alone end much prose. */
+    /** A download that stopped in a BEGIN line must not pass for a shorter bundle. */
     private void refuseCutBeginLine() throws DamagedTextException {
         if (lineIsBlank) {
             return;
         }
-        for (int length = FULL_BEGIN.indexOf(BEGIN) + 1; length < FULL_BEGIN.length(); length++) {
-            if (Bytes.startsWith(text, text.length - length - 1, "\n" + FULL_BEGIN.substring(0, length))) {
+        for (int length = 1; length < FULL_BEGIN.length(); length++) {
+            String start = FULL_BEGIN.substring(0, length);
+            if (Bytes.startsWith(text, text.length - length - 1, "\n" + start) && !mayEndProse(start)) {
                 throw damaged("the text ends inside a BEGIN line");
             }
         }
+    }
+
+    /** Dashes end much prose. Where there is no other, only three do: YAML and {@code s_client} part blocks so. */
+    private boolean mayEndProse(String ending) {
+        return ending.endsWith("-")
+                && (ending.equals(DASHES) || prose.isEmpty() || prose.getFirst().from < text.length - ending.length());
     }
 
     private int lineOf(int offset) {
