@@ -196,6 +196,11 @@ final class ForeignFormats {
         });
     }
 
+    /** Names a page that begins a line of this text, whether or not it ends. */
+    static Optional<String> findOpenPage(byte[] prose) {
+        return find(MARKUP, opening -> Bytes.startsWith(prose, 0, opening) || Bytes.containsAny(prose, "\n" + opening));
+    }
+
     private static Optional<String> find(List<Sign> signs, Predicate<String> isThere) {
         return signs.stream()
                 .filter(sign -> Arrays.stream(sign.patterns).anyMatch(isThere))

@@ -6,6 +6,7 @@ import java.util.Optional;
 import org.libcrypto4j.internal.pem.Base64Text;
 import org.libcrypto4j.internal.pem.Bytes;
 import org.libcrypto4j.internal.pem.PemScanner.Prose;
+import org.libcrypto4j.internal.pem.PemScanner.Scan;
 import org.libcrypto4j.internal.pem.TextCleanup;
 
 /** Makes sure that what lies beside PEM blocks is only prose: nothing that would load, or be named, if it stood alone. */
@@ -21,15 +22,18 @@ final class Leftovers {
     private Leftovers() {}
 
     /** {@code text} is {@code input} after its clean-up, which spoils binary data. */
-    static void refuse(byte[] input, byte[] text, List<Prose> prose, String source) throws PkiFormatException {
+    static void refuse(byte[] input, byte[] text, Scan scan, String source) throws PkiFormatException {
         if (!Bytes.isPlainText(input)) {
             refuseBinary(input, source);
         }
         boolean markupEndsLater = false;
-        for (Prose part : prose.reversed()) {
+        for (Prose part : scan.prose().reversed()) {
             byte[] narrow = TextCleanup.narrowed(text, part.from(), part.to());
             try {
-                Optional<String> problem = inspect(narrow, markupEndsLater);
+                Optional<String> problem = inspect(
+                        narrow,
+                        markupEndsLater,
+                        part.blocksBefore() == scan.blocks().size());
                 if (problem.isPresent()) {
                     throw new PkiFormatException(source, part.line(), problem.get(), List.of());
                 }
@@ -50,9 +54,10 @@ final class Leftovers {
         }
     }
 
-    private static Optional<String> inspect(byte[] prose, boolean markupEndsLater) {
+    private static Optional<String> inspect(byte[] prose, boolean markupEndsLater, boolean followsAllBlocks) {
         return ForeignFormats.findText(prose)
                 .or(() -> ForeignFormats.findWholePage(prose, markupEndsLater))
+                .or(() -> followsAllBlocks ? ForeignFormats.findOpenPage(prose) : Optional.empty())
                 .map(Leftovers::besideBlocks)
                 .or(() -> hasEncodedObject(prose) ? Optional.of(BASE64) : Optional.empty());
     }

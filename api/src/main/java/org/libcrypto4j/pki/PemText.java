@@ -77,7 +77,7 @@ final class PemText {
         }
         try {
             if (!scan.blocks().isEmpty()) {
-                Leftovers.refuse(input, text, scan.prose(), source);
+                Leftovers.refuse(input, text, scan, source);
             }
             return scan.blocks().stream().map(PemBlock::new).toList();
         } catch (PkiFormatException e) {

@@ -101,6 +101,14 @@ class JoinedFilesTest {
     }
 
     @Test
+    void aPageThatNeverEndsWrapsOnlyTheBlocksAfterIt() throws IOException {
+        String page = "<!DOCTYPE html>\n<title>Sign in</title>\n";
+
+        assertThat(Fixtures.contents(Bundle.read(Samples.utf8(page + PEM)))).isEqualTo(Fixtures.contentsOf("root.pem"));
+        assertThatThrownBy(() -> Bundle.read(Samples.utf8(PEM + page))).hasMessageContaining("HTML");
+    }
+
+    @Test
     void base64ThatHoldsNoObjectIsProse() throws IOException {
         byte[] picture = new byte[200_000];
         new Random(1).nextBytes(picture);

@@ -23,8 +23,8 @@ public final class PemScanner {
     /** A line of base64 that opens with a SEQUENCE, and is at least this long, is the start of an object. */
     private static final int DATA_LINE = 56;
 
-    /** Text outside the blocks that is not commented out: a range of offsets, and the line on which it begins. */
-    public record Prose(int from, int to, int line) {}
+    /** Text outside the blocks that is not commented out: its offsets, its first line, and how many blocks precede it. */
+    public record Prose(int from, int to, int line, int blocksBefore) {}
 
     /** What a text holds, in order. */
     public record Scan(List<Block> blocks, List<Prose> prose) {}
@@ -134,7 +134,7 @@ public final class PemScanner {
 
     private void endProse(int end) {
         if (proseStart >= 0 && proseStart < end) {
-            prose.add(new Prose(proseStart, end, proseLine));
+            prose.add(new Prose(proseStart, end, proseLine, blocks.size()));
         }
         proseStart = -1;
     }
