@@ -1,5 +1,6 @@
 package org.libcrypto4j.cmp;
 
+import java.net.InetAddress;
 import java.net.URI;
 import java.util.Objects;
 import java.util.regex.Matcher;
@@ -28,6 +29,15 @@ record Address(boolean secure, String host, int port, String path) {
         String path = uri.getRawPath().isEmpty() ? "/" : uri.getRawPath();
         return new Address(
                 secure, authority.group(1), port, uri.getRawQuery() == null ? path : path + "?" + uri.getRawQuery());
+    }
+
+    /** Whether a name or an address is this host, however it is spelt. Nothing is looked up. */
+    boolean isHost(String other) {
+        try {
+            return InetAddress.ofLiteral(other).equals(InetAddress.ofLiteral(host));
+        } catch (IllegalArgumentException notAnAddress) {
+            return other.equalsIgnoreCase(host);
+        }
     }
 
     String authority() {

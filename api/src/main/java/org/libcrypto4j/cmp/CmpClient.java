@@ -178,7 +178,7 @@ public final class CmpClient implements AutoCloseable {
         return Call.get(call -> {
             Context context = newContext(call);
             context.apply(request.settings);
-            context.finishRequest();
+            context.template.finish();
             return new Transaction(configuration, context, worker).run(job);
         });
     }

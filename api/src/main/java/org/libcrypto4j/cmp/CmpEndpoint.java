@@ -3,6 +3,8 @@ package org.libcrypto4j.cmp;
 import java.net.URI;
 import java.util.List;
 import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.tls.TlsContext;
 
@@ -28,6 +30,8 @@ public final class CmpEndpoint {
             this.code = code;
         }
     }
+
+    private static final Pattern SEPARATOR = Pattern.compile("[\\s,]+");
 
     final Address server;
 
@@ -88,7 +92,8 @@ public final class CmpEndpoint {
     /**
      * Sets the hosts that are reached without the proxy, by {@code OSSL_CMP_CTX_set1_no_proxy}.
      *
-     * @param hosts whole names or addresses, in place of the environment's; with none, there are no exceptions
+     * @param hosts whole names in any case, or addresses, with or without brackets, in place of the environment's;
+     *     with none, there are no exceptions
      * @return the changed endpoint
      */
     public CmpEndpoint noProxyFor(String... hosts) {
@@ -122,6 +127,14 @@ public final class CmpEndpoint {
             throw new IllegalStateException("TLS needs an https address, not " + server);
         }
         return new CmpEndpoint(server, proxy, noProxy, keepAlive, Objects.requireNonNull(tls));
+    }
+
+    boolean bypassesProxy() {
+        String hosts = Stream.of(noProxy, System.getenv("no_proxy"), System.getenv("NO_PROXY"))
+                .filter(Objects::nonNull)
+                .findFirst()
+                .orElse("");
+        return SEPARATOR.splitAsStream(hosts).anyMatch(server::isHost);
     }
 
     /** {@return the server's address} */

@@ -1,6 +1,5 @@
 package org.libcrypto4j.cmp;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
@@ -9,7 +8,6 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioHandler;
@@ -23,14 +21,12 @@ import org.libcrypto4j.tls.TlsContext;
  * TLS, and notes each response's status, which OpenSSL 3.5 does not report.
  */
 final class Connection implements BioHandler {
-    private static final Pattern STATUS_LINE = Pattern.compile("HTTP/1\\.\\d +(\\d{3})\\s");
-    private static final int STATUS_LINE_LIMIT = 32;
     private static final int TUNNEL_RESPONSE_LIMIT = 64 << 10;
 
     private final MemorySegment socket;
     private final Bio wire;
     private final Bio face;
-    private final StringBuilder responseStart = new StringBuilder();
+    private ResponseProgress response = new ResponseProgress();
     private boolean ended;
 
     private Connection(MemorySegment socket, Bio wire) {
@@ -80,11 +76,11 @@ final class Connection implements BioHandler {
     }
 
     void expectResponse() {
-        responseStart.setLength(0);
+        response = new ResponseProgress();
     }
 
     boolean hasAnswered() {
-        return !responseStart.isEmpty();
+        return response.hasBegun();
     }
 
     boolean hasEnded() {
@@ -93,17 +89,22 @@ final class Connection implements BioHandler {
 
     /** The status of the response, taken to be 200 until there is a status line. */
     int status() {
-        Matcher line = STATUS_LINE.matcher(responseStart);
-        return line.lookingAt() ? Integer.parseInt(line.group(1)) : CmpHttpException.OK;
+        return response.status();
     }
 
+    boolean isEmpty() {
+        return response.isEmpty();
+    }
+
+    // OpenSSL goes by the length of the DER, and would wait for more than the response has.
     @Override
     public int read(MemorySegment destination) throws IOException {
+        if (response.isComplete()) {
+            return -1;
+        }
         int count = wire.read(destination);
         ended = count < 0;
-        for (int i = 0; i < count && responseStart.length() < STATUS_LINE_LIMIT; i++) {
-            responseStart.append((char) (destination.get(JAVA_BYTE, i) & 0xff));
-        }
+        response.accept(destination.asSlice(0, Math.max(count, 0)));
         return count;
     }
 
@@ -134,7 +135,7 @@ final class Connection implements BioHandler {
     private static void tunnel(Bio wire, Address server) throws IOException {
         String request = "CONNECT " + server.authority() + " HTTP/1.1\r\nHost: " + server.authority() + "\r\n\r\n";
         wire.outputStream().write(request.getBytes(US_ASCII));
-        Matcher line = STATUS_LINE.matcher(readHeader(wire));
+        Matcher line = ResponseProgress.STATUS_LINE.matcher(readHeader(wire));
         if (!line.lookingAt()) {
             throw new IOException("The proxy's answer is not HTTP");
         }

@@ -13,7 +13,6 @@ import static org.libcrypto4j.bindings.cmp_h.OBJ_nid2sn;
 import static org.libcrypto4j.bindings.cmp_h.OBJ_txt2nid;
 import static org.libcrypto4j.bindings.cmp_h.OSSL_CMP_CTX_new;
 import static org.libcrypto4j.bindings.cmp_h.OSSL_CMP_CTX_set0_newPkey;
-import static org.libcrypto4j.bindings.cmp_h.OSSL_CMP_CTX_set0_reqExtensions;
 import static org.libcrypto4j.bindings.cmp_h.OSSL_CMP_CTX_set_option;
 import static org.libcrypto4j.bindings.cmp_h.OSSL_CMP_ITAV_create;
 import static org.libcrypto4j.bindings.cmp_h.OSSL_CMP_ITAV_dup;
@@ -26,7 +25,6 @@ import static org.libcrypto4j.bindings.cmp_h.X509_STORE_new;
 import static org.libcrypto4j.bindings.cmp_h.X509_STORE_set_verify_cb;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_pop_free;
 
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.math.BigInteger;
@@ -64,7 +62,7 @@ final class Context {
     final LibraryContext library;
     final MemorySegment pointer;
 
-    private final ByteArrayOutputStream extensions = new ByteArrayOutputStream();
+    final Template template = new Template(this);
     private MemorySegment expectedSender = MemorySegment.NULL;
     private byte @Nullable [] nonce;
     private String newKeyType = "";
@@ -80,19 +78,6 @@ final class Context {
     void apply(List<Setting> settings) throws IOException {
         for (Setting setting : settings) {
             setting.apply(this);
-        }
-    }
-
-    /** Hands over the extensions that were added, which OpenSSL takes all at once. */
-    void finishRequest() {
-        if (extensions.size() > 0) {
-            byte[] der = Der.sequence(extensions.toByteArray());
-            MemorySegment stack =
-                    valid(Asn1.tryParse(call, cmp_h::d2i_X509_EXTENSIONS, Context::freeExtensions, der), "extensions");
-            if (OSSL_CMP_CTX_set0_reqExtensions(pointer, stack) <= 0) {
-                freeExtensions(stack);
-                throw new IllegalArgumentException("Alternative names are given both one by one and as an extension");
-            }
         }
     }
 
@@ -122,6 +107,7 @@ final class Context {
 
     void setSigner(Certificate certificate, Key key) throws OpenSslException {
         signerKeyType = key.algorithm();
+        template.setSigner(certificate);
         set(cmp_h::OSSL_CMP_CTX_set1_cert, certificate);
         set(cmp_h::OSSL_CMP_CTX_set1_pkey, key);
     }
@@ -137,12 +123,14 @@ final class Context {
     }
 
     void addAlternativeName(byte[] generalName) throws OpenSslException {
+        template.addOneByOne(Template.ALTERNATIVE_NAMES);
         set(
                 cmp_h::OSSL_CMP_CTX_push1_subjectAltName,
                 decode(cmp_h::d2i_GENERAL_NAME, cmp_h::GENERAL_NAME_free, generalName, "alternative name"));
     }
 
     void addPolicy(String oid) throws OpenSslException {
+        template.addOneByOne(Template.POLICIES);
         byte[] der = Der.sequence(Oids.encode(call, oid));
         MemorySegment policy =
                 valid(Asn1.tryParse(call, cmp_h::d2i_POLICYINFO, cmp_h::POLICYINFO_free, der), "policy " + oid);
@@ -155,12 +143,12 @@ final class Context {
         MemorySegment extension = valid(
                 X509V3_EXT_nconf(MemorySegment.NULL, noCertificates, call.string(name), call.string(value)),
                 "extension " + name);
-        extensions.writeBytes(Asn1.encode(call.own(extension, cmp_h::X509_EXTENSION_free), cmp_h::i2d_X509_EXTENSION));
+        template.addExtension(Asn1.encode(call.own(extension, cmp_h::X509_EXTENSION_free), cmp_h::i2d_X509_EXTENSION));
     }
 
     void addExtension(String oid, boolean critical, byte[] value) {
         byte[] flag = critical ? Der.element(Der.BOOLEAN, new byte[] {-1}) : new byte[0];
-        extensions.writeBytes(Der.sequence(Oids.encode(call, oid), flag, Der.element(Der.OCTET_STRING, value)));
+        template.addExtension(Der.sequence(Oids.encode(call, oid), flag, Der.element(Der.OCTET_STRING, value)));
     }
 
     /**
@@ -253,6 +241,14 @@ final class Context {
     /** Empty if messages are not signed. */
     String signerKeyType() {
         return signerKeyType;
+    }
+
+    /** Takes a DER sequence of extensions, as OpenSSL takes them all at once. */
+    void setExtensions(byte[] der) throws OpenSslException {
+        hand(
+                cmp_h::OSSL_CMP_CTX_set0_reqExtensions,
+                valid(Asn1.tryParse(call, cmp_h::d2i_X509_EXTENSIONS, Context::freeExtensions, der), "extensions"),
+                Context::freeExtensions);
     }
 
     private static void freeExtensions(MemorySegment stack) {

@@ -4,6 +4,7 @@ import static org.libcrypto4j.bindings.cmp_h.CMP_R_CERTIFICATE_NOT_ACCEPTED;
 import static org.libcrypto4j.bindings.cmp_h.CMP_R_ENCOUNTERED_KEYUPDATEWARNING;
 import static org.libcrypto4j.bindings.cmp_h.CMP_R_ERROR_PROTECTING_MESSAGE;
 import static org.libcrypto4j.bindings.cmp_h.CMP_R_ERROR_VALIDATING_PROTECTION;
+import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_KEY_USAGE_DIGITALSIGNATURE;
 import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_PRIVATE_KEY_FOR_POPO;
 import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_PROTECTION;
 import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_SECRET;
@@ -75,7 +76,6 @@ final class Diagnosis {
     void noteBadCertificate(MemorySegment verification) {
         String problem = CStrings.read(X509_verify_cert_error_string(X509_STORE_CTX_get_error(verification)));
         MemorySegment certificate = X509_STORE_CTX_get_current_cert(verification);
-        // A Call would empty the error queue under OpenSSL's feet.
         try (Arena arena = Arena.ofConfined()) {
             badCertificate = certificate.address() == 0
                     ? problem
@@ -159,6 +159,9 @@ final class Diagnosis {
         }
         if (!has(errors, CMP_R_ERROR_VALIDATING_PROTECTION())) {
             return null;
+        }
+        if (has(errors, CMP_R_MISSING_KEY_USAGE_DIGITALSIGNATURE())) {
+            return "its signer's key usage does not allow signatures; InsecureOption.IGNORE_KEY_USAGE would accept it";
         }
         if (has(errors, CMP_R_MISSING_SECRET())) {
             return "it has a MAC, and the client has no secret";

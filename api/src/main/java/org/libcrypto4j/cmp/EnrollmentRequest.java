@@ -21,7 +21,8 @@ import org.libcrypto4j.pki.Key;
  * }
  *
  * <p>What is not set comes from the {@linkplain #csr CSR}, then from the {@linkplain #oldCertificate old certificate},
- * or else from the certificate that signs the messages. A {@link #pkcs10} request sends its CSR unchanged, so the
+ * or else from the certificate that signs the messages. That holds for the subject and for each extension as a whole;
+ * of a certificate's extensions only the alternative names are taken. A {@link #pkcs10} request sends its CSR unchanged, so the
  * methods that describe the certificate throw {@link IllegalStateException} on it.
  */
 public final class EnrollmentRequest extends CmpRequest<EnrollmentRequest> {
@@ -88,7 +89,7 @@ public final class EnrollmentRequest extends CmpRequest<EnrollmentRequest> {
      */
     public EnrollmentRequest subject(X500Principal subject) {
         Objects.requireNonNull(subject);
-        return template(context -> context.set(cmp_h::OSSL_CMP_CTX_set1_subjectName, subject));
+        return template(context -> context.template.setSubject(subject));
     }
 
     /**
@@ -110,7 +111,7 @@ public final class EnrollmentRequest extends CmpRequest<EnrollmentRequest> {
      */
     public EnrollmentRequest oldCertificate(Certificate certificate) {
         Objects.requireNonNull(certificate);
-        return template(context -> context.set(cmp_h::OSSL_CMP_CTX_set1_oldCert, certificate));
+        return template(context -> context.template.setOldCertificate(certificate));
     }
 
     /**
@@ -120,7 +121,8 @@ public final class EnrollmentRequest extends CmpRequest<EnrollmentRequest> {
      * @return the changed request
      */
     public EnrollmentRequest csr(CertificateRequest csr) {
-        return template(csrSetting(csr));
+        Objects.requireNonNull(csr);
+        return template(context -> context.template.setRequest(csr));
     }
 
     /**
@@ -259,7 +261,8 @@ public final class EnrollmentRequest extends CmpRequest<EnrollmentRequest> {
 
     private static EnrollmentRequest forKey(int type, Key key) {
         Objects.requireNonNull(key);
-        return new EnrollmentRequest(type, List.of(context -> context.setNewKey(key)));
+        return new EnrollmentRequest(
+                type, List.of(context -> context.setNewKey(key), context -> context.template.use()));
     }
 
     private static Setting csrSetting(CertificateRequest csr) {

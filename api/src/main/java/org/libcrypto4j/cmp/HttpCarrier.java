@@ -45,9 +45,11 @@ final class HttpCarrier implements Carrier {
         Address server = endpoint.server;
         int secure = server.secure() ? 1 : 0;
         MemorySegment host = call.string(server.host());
-        MemorySegment noProxy = call.string(endpoint.noProxy);
+        // Whether to use it is decided here: OpenSSL compares the names letter for letter.
+        MemorySegment noProxy = call.string("");
+        String wanted = endpoint.bypassesProxy() ? "" : endpoint.proxy;
         // OpenSSL does not send a proxy's user and password, but would quote them in its errors.
-        proxy = CStrings.read(OSSL_HTTP_adapt_proxy(call.string(endpoint.proxy), noProxy, host, secure))
+        proxy = CStrings.read(OSSL_HTTP_adapt_proxy(call.string(wanted), noProxy, host, secure))
                 .replaceFirst("^.*@", "");
 
         context.set(cmp_h::OSSL_CMP_CTX_set1_server, host);
@@ -127,6 +129,9 @@ final class HttpCarrier implements Carrier {
         String why = ErrorQueue.reasons(errors.isEmpty() ? errors : errors.subList(0, 1));
         if (connection == null) {
             return new CmpException(Reason.CONNECTION, "Cannot connect to " + route() + ": " + why, errors);
+        }
+        if (connection.isEmpty()) {
+            return new CmpException(Reason.INVALID_RESPONSE, "The response of " + route() + " is empty", errors);
         }
         if (!connection.hasAnswered() || connection.hasEnded()) {
             String when = connection.hasAnswered() ? "in the middle of its response" : "without a response";

@@ -109,6 +109,42 @@ class HttpTest {
         }
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "200, 0, INVALID_RESPONSE",
+        "200, 1, INVALID_RESPONSE",
+        "400, 0, HTTP_ERROR",
+        "503, 1, HTTP_ERROR",
+        "204, -1, HTTP_ERROR"
+    })
+    void aCompleteResponseIsNotWaitedOut(int status, int length, Reason reason) throws Exception {
+        String response = "HTTP/1.1 " + status
+                + " Text\r\nContent-Type: application/pkixcmp\r\nConnection: keep-alive\r\n"
+                + (length < 0 ? "" : "content-length: " + length + "\r\n") + "\r\n" + "0".repeat(Math.max(length, 0));
+        try (WebServer server =
+                new WebServer((body, socket) -> !WebServer.raw(response).answer(body, socket))) {
+            failure(reason, Client.OPENSSL.of(server.uri()));
+        }
+    }
+
+    @Test
+    void anExceptionToTheProxyMatchesHoweverItIsSpelt() {
+        assertThat(CmpEndpoint.of(URI.create("http://Ca.Example"))
+                        .noProxyFor("other", "cA.example")
+                        .bypassesProxy())
+                .isTrue();
+        for (String host : List.of("[::1]", "::1", "0:0:0:0:0:0:0:1")) {
+            assertThat(CmpEndpoint.of(URI.create("http://[::1]"))
+                            .noProxyFor(host)
+                            .bypassesProxy())
+                    .isTrue();
+        }
+        assertThat(CmpEndpoint.of(URI.create("http://ca.example"))
+                        .noProxyFor("example", "::1")
+                        .bypassesProxy())
+                .isFalse();
+    }
+
     @Test
     void failsIfARequiredConnectionIsNotKept() throws Exception {
         try (WebServer server = new WebServer(WebServer.cmp(responder, 200, "close"))) {

@@ -186,7 +186,8 @@ class MockServerTest {
     @Test
     void checksTheServersKeyUsageUnlessToldNotTo() throws Exception {
         assertThat(failure(Reason.UNTRUSTED_SERVER, signedBy(NO_SIGNER).trust(ROOT.alone())))
-                .hasMessageContaining("key usage");
+                .hasMessageContaining("key usage")
+                .hasMessageContaining("IGNORE_KEY_USAGE");
         enroll(signedBy(NO_SIGNER).trust(ROOT.alone()).insecure(InsecureOption.IGNORE_KEY_USAGE));
     }
 

@@ -24,6 +24,7 @@ import java.net.URI;
 import java.security.cert.CRLReason;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import javax.security.auth.x500.X500Principal;
 import org.bouncycastle.asn1.ASN1Encodable;
@@ -56,6 +57,7 @@ import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.cmp.CmpException.Reason;
 import org.libcrypto4j.pki.CertificateRequest;
 import org.libcrypto4j.pki.Key;
+import org.libcrypto4j.x509.RequestBuilder;
 
 /** What goes on the wire, as Bouncy Castle reads it. */
 class RequestTest {
@@ -109,6 +111,44 @@ class RequestTest {
                         .isValidSigningKeyPOP(new JcaContentVerifierProviderBuilder()
                                 .build(DEVICE.pair().getPublic())))
                 .isTrue();
+    }
+
+    @Test
+    void eachPartComesFromTheFirstSourceThatHasItAndOnlyOnce() throws Exception {
+        try (CertificateRequest csr = RequestBuilder.of(DEVICE.key())
+                .commonName("Asked")
+                .dnsName("csr.example")
+                .policy("1.2.3.1")
+                .sign()) {
+            CmpClient.Builder signed =
+                    server.client().credentials(DEVICE.credentials()).trust(ROOT.alone());
+            EnrollmentRequest plain = EnrollmentRequest.certification(DEVICE.key());
+            Map<EnrollmentRequest, String> expected = Map.of(
+                    plain,
+                    "CN=Device [2: old.example]",
+                    plain.dnsName("set.example"),
+                    "CN=Device [2: set.example]",
+                    plain.csr(csr),
+                    "CN=Asked [2: csr.example]",
+                    EnrollmentRequest.keyUpdate(DEVICE.key()).csr(csr),
+                    "CN=Asked [2: csr.example]",
+                    plain.csr(csr).dnsName("set.example").policy("1.2.3.2"),
+                    "CN=Asked [2: set.example]",
+                    plain.oldCertificate(WEB.certificate()).dnsName("set.example"),
+                    "CN=Web [2: set.example]",
+                    plain.csr(csr).subject(new X500Principal("CN=Set")),
+                    "CN=Set [2: csr.example]");
+            for (Map.Entry<EnrollmentRequest, String> each : expected.entrySet()) {
+                enroll(signed, each.getKey());
+
+                // Bouncy Castle refuses a repeated extension.
+                assertThat(server.template().getSubject() + " " + List.of(alternativeNames()))
+                        .isEqualTo(each.getValue());
+            }
+            assertThatIllegalArgumentException()
+                    .isThrownBy(() ->
+                            enroll(signed, plain.policy("1.2.3").extension("2.5.29.32", false, new byte[] {0x30, 0})));
+        }
     }
 
     @Test
