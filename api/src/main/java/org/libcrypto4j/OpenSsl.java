@@ -10,6 +10,7 @@ import org.libcrypto4j.bindings.crypto_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Features;
+import org.libcrypto4j.internal.SystemConfiguration;
 import org.libcrypto4j.internal.Upcalls;
 
 /**
@@ -24,6 +25,7 @@ public final class OpenSsl {
     /** {@return {@code OpenSSL_version}, such as {@code OpenSSL 3.0.19 27 Jan 2026}} */
     public static String version() {
         Libraries.crypto();
+        SystemConfiguration.require();
         return CStrings.read(crypto_h.OpenSSL_version(crypto_h.OPENSSL_VERSION()));
     }
 

@@ -39,10 +39,21 @@ class ArchitectureTest {
     }
 
     @Test
+    void whatTlsSharesKnowsNothingOfChains() {
+        noClasses()
+                .that()
+                .resideInAPackage("org.libcrypto4j.internal.ssl")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("..bio..", "org.libcrypto4j.tls")
+                .check(API);
+    }
+
+    @Test
     void onlyTlsLinksLibssl() {
         noClasses()
                 .that()
-                .resideOutsideOfPackage("org.libcrypto4j.tls")
+                .resideOutsideOfPackages("org.libcrypto4j.tls", "org.libcrypto4j.internal.ssl")
                 .should()
                 .dependOnClassesThat()
                 .haveSimpleName("ssl_h")

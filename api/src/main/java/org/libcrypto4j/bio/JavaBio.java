@@ -9,8 +9,10 @@ import java.nio.channels.Channel;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.WritableByteChannel;
+import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.end.ChannelEnd;
 import org.libcrypto4j.internal.bio.end.StreamEnd;
@@ -113,6 +115,22 @@ public final class JavaBio extends Bio {
             throw new IllegalArgumentException("Not a byte channel: " + channel);
         }
         return of(ChannelEnd.of(channel));
+    }
+
+    /**
+     * Limits each wait to write up to 64 KiB to a stream, socket or blocking channel, which have no such limit of their
+     * own. When it passes they are closed, and the write throws {@link java.net.SocketTimeoutException}.
+     *
+     * @param timeout the limit, or zero, the default, for none
+     * @throws UnsupportedOperationException if this BIO is over anything else
+     */
+    public void setWriteTimeout(Duration timeout) {
+        Deadline.requireValid(timeout);
+        link.requireOpen();
+        if (!(link.transport() instanceof StreamEnd streams)) {
+            throw new UnsupportedOperationException("Only a BIO over a stream or socket has a write timeout");
+        }
+        streams.setWriteTimeout(timeout);
     }
 
     @Override

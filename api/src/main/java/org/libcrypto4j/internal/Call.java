@@ -60,11 +60,13 @@ public final class Call implements SegmentAllocator {
 
     public static <T extends @Nullable Object, E extends Throwable> T get(Body<T, E> body) throws E {
         StackRoom.require();
+        SystemConfiguration.require();
         return Pin.isNeeded() ? Pin.<T, E>during(() -> visit(body)) : visit(body);
     }
 
     public static <E extends Throwable> void run(Task<E> task) throws E {
         StackRoom.require();
+        SystemConfiguration.require();
         cleanUp(task);
     }
 

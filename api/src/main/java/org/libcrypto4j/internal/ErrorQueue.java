@@ -38,6 +38,10 @@ public final class ErrorQueue {
         if (Pin.isNeeded()) {
             throw new IllegalStateException("The error queue may be another virtual thread's");
         }
+        return drainUnchecked();
+    }
+
+    static List<OpenSslError> drainUnchecked() {
         if (isEmpty()) {
             return List.of();
         }

@@ -1,9 +1,7 @@
 package org.libcrypto4j.tls;
 
-import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_free;
-
 import java.io.IOException;
-import java.lang.foreign.MemorySegment;
+import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.security.PrivateKey;
@@ -17,13 +15,22 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.NativeHandle;
+import org.libcrypto4j.internal.Resource;
 import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.ssl.Alpn;
+import org.libcrypto4j.internal.ssl.Context;
+import org.libcrypto4j.internal.ssl.ContextSetup;
+import org.libcrypto4j.internal.ssl.Identity;
+import org.libcrypto4j.internal.ssl.PreSharedKeys;
+import org.libcrypto4j.internal.ssl.Stapling;
+import org.libcrypto4j.internal.ssl.TrustSources;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Key;
+import org.libcrypto4j.x509.Verifier;
 
 /**
- * An {@code SSL_CTX}: the settings that many connections share. It is immutable and thread-safe, and stays in memory
- * until it is closed and its last {@link TlsBio} is.
+ * An {@code SSL_CTX}: the settings that many connections share. It is thread-safe, and stays in memory until it is
+ * closed and its last {@link TlsBio} is. Only its identity and its trust can change.
  *
  * {@snippet :
  * TlsContext client = TlsContext.client().build();
@@ -34,14 +41,12 @@ import org.libcrypto4j.pki.Key;
  * checks the server's chain against the system's trust store, and its name.
  */
 public final class TlsContext extends NativeHandle {
-    final Policy policy;
+    final Context context;
 
-    TlsContext(MemorySegment pointer, Policy policy) {
-        super(pointer, context -> {
-            policy.sessions().close();
-            SSL_CTX_free(context);
-        });
-        this.policy = policy;
+    private TlsContext(Context context) {
+        super(context.pointer(), _ -> context.free());
+        this.context = context;
+        context.ownedBy(Resource.of(this));
     }
 
     /** {@return a builder for the side that connects} */
@@ -52,6 +57,44 @@ public final class TlsContext extends NativeHandle {
     /** {@return a builder for the side that accepts, which needs an {@linkplain Builder#identity identity}} */
     public static Builder server() {
         return new Builder(true);
+    }
+
+    /**
+     * Gives later connections one new identity in place of all that there were. Running ones go on, and no earlier
+     * session is resumed.
+     *
+     * @param key the private key, which stays the caller's
+     * @param chain the key's certificate, and the intermediates in the order to send them
+     * @throws IOException if OpenSSL refuses them; the old identity then stays
+     */
+    public void replaceIdentity(Key key, List<Certificate> chain) throws IOException {
+        context.replaceIdentity(key, List.copyOf(chain));
+        Reference.reachabilityFence(this);
+    }
+
+    /**
+     * Gives later connections another trust, such as one with newer CRLs. Running ones go on, and no earlier session
+     * is resumed.
+     *
+     * @param verifier as for {@link Builder#trust(Verifier)}
+     * @throws IOException if OpenSSL fails; the old trust then stays
+     */
+    public void replaceTrust(Verifier verifier) throws IOException {
+        context.replaceTrust(verifier);
+        Reference.reachabilityFence(this);
+    }
+
+    /**
+     * Replaces the identities and the trust in one step, with those of a context that was built to carry them. Its
+     * other settings are not taken.
+     *
+     * @param source a context for the same side, which may be closed afterwards
+     * @throws IOException if OpenSSL refuses an identity; nothing changes then
+     */
+    public void replaceCredentials(TlsContext source) throws IOException {
+        context.replaceCredentials(source.context);
+        Reference.reachabilityFence(this);
+        Reference.reachabilityFence(source);
     }
 
     /**
@@ -66,15 +109,16 @@ public final class TlsContext extends NativeHandle {
         }
 
         /**
-         * {@code SSL_CTX_use_cert_and_key}: what this side proves itself with. Call it once for each type of key.
+         * {@code SSL_CTX_use_cert_and_key}: what this side proves itself with. Of several, a server uses those
+         * for the name that the client asks for, a client those under an authority that the server names, and OpenSSL
+         * then picks a type of key that the peer can check. If none suits, the first of each type is used.
          *
          * @param key the private key
          * @param chain the key's certificate, and the intermediates in the order to send them
          * @return this builder
          */
         public Builder identity(Key key, List<Certificate> chain) {
-            setup.add(Credentials.identity(Objects.requireNonNull(key), List.copyOf(chain)));
-            setup.hasIdentity = true;
+            setup.identity(Identity.setting(Objects.requireNonNull(key), List.copyOf(chain)));
             return this;
         }
 
@@ -86,8 +130,7 @@ public final class TlsContext extends NativeHandle {
          * @return this builder
          */
         public Builder identity(PrivateKey key, List<X509Certificate> chain) {
-            setup.add(Credentials.identity(Objects.requireNonNull(key), List.copyOf(chain)));
-            setup.hasIdentity = true;
+            setup.identity(Identity.setting(Objects.requireNonNull(key), List.copyOf(chain)));
             return this;
         }
 
@@ -98,7 +141,7 @@ public final class TlsContext extends NativeHandle {
          * @return this builder
          */
         public Builder trust(Collection<Certificate> anchors) {
-            return trusting(Credentials.trust(List.copyOf(anchors)));
+            return trusting(TrustSources.of(List.copyOf(anchors)));
         }
 
         /**
@@ -108,7 +151,7 @@ public final class TlsContext extends NativeHandle {
          * @return this builder
          */
         public Builder trust(Path path) {
-            return trusting(Credentials.trust(Objects.requireNonNull(path)));
+            return trusting(TrustSources.of(Objects.requireNonNull(path)));
         }
 
         /**
@@ -118,12 +161,84 @@ public final class TlsContext extends NativeHandle {
          * @return this builder
          */
         public Builder trust(KeyStore store) {
-            return trusting(Credentials.trust(Objects.requireNonNull(store)));
+            return trusting(TrustSources.of(Objects.requireNonNull(store)));
+        }
+
+        /**
+         * Trusts what a verifier accepts, with its CRLs, policies and callback. TLS adds the purpose, unless the
+         * verifier has one, and the server's name. No other {@code trust} method may be called.
+         *
+         * @param verifier the verifier
+         * @return this builder
+         */
+        public Builder trust(Verifier verifier) {
+            return trusting(TrustSources.of(Objects.requireNonNull(verifier)));
+        }
+
+        /**
+         * Adds a check of the peer's certificate, such as a pin. It runs even if verification is skipped.
+         *
+         * @param check the check, which replaces an earlier one
+         * @return this builder
+         */
+        public Builder checkPeer(PeerCheck check) {
+            setup.check = check::check;
+            return this;
+        }
+
+        /** {@return this client builder, asking for an OCSP response, which must be good if the server sends one} */
+        public Builder requestOcspResponse() {
+            setup.requireSide(false).stapling = Stapling.Demand.IF_SENT;
+            return this;
+        }
+
+        /** {@return this client builder, refusing a server that staples no good OCSP response, and never resuming} */
+        public Builder requireOcspResponse() {
+            setup.requireSide(false).stapling = Stapling.Demand.REQUIRED;
+            return this;
+        }
+
+        /**
+         * {@code SSL_CTX_set_tlsext_status_cb}: lets a server staple OCSP responses for the clients that ask.
+         *
+         * @param responses from the certificate in use to its response in DER, or to none. It runs in each such
+         *     handshake, beneath C, so it should look one up and not fetch it
+         * @return this builder
+         */
+        public Builder ocspResponses(Function<Certificate, Optional<byte[]>> responses) {
+            setup.requireSide(true).staples = Objects.requireNonNull(responses);
+            return this;
+        }
+
+        /**
+         * {@code SSL_set_psk_client_callback}: proves both sides by a key that the server has too. The client then
+         * takes a server's certificate instead only if it has been told what to trust, and resumes no session.
+         *
+         * @param identity the key's name, which is sent in the clear
+         * @param key up to 256 random bytes, which are copied; never a password
+         * @return this builder
+         */
+        public Builder preSharedKey(String identity, byte[] key) {
+            setup.requireSide(false).preSharedKeys = PreSharedKeys.ofClient(identity, key);
+            return this;
+        }
+
+        /**
+         * {@code SSL_set_psk_server_callback}: lets clients in by a shared key, in place of certificates on either
+         * side. A server that also has an identity serves other clients too: see
+         * {@link TlsBio#preSharedKeyIdentity()}. It resumes no session.
+         *
+         * @param keys from the name that a client gives, which may be any text, to its key or to none
+         * @return this builder
+         */
+        public Builder preSharedKeys(Function<String, Optional<byte[]>> keys) {
+            setup.requireSide(true).preSharedKeys = PreSharedKeys.ofServer(Objects.requireNonNull(keys));
+            return this;
         }
 
         /** {@return this builder, trusting the system's store too: {@code SSL_CTX_set_default_verify_paths}} */
         public Builder trustSystem() {
-            return trusting(Credentials.SYSTEM_TRUST);
+            return trusting(TrustSources.SYSTEM);
         }
 
         /** {@return this server builder, refusing a client without a certificate that it trusts} */
@@ -164,14 +279,18 @@ public final class TlsContext extends NativeHandle {
          * @return this builder
          */
         public Builder versions(TlsVersion lowest, TlsVersion highest) {
-            setup.versions(lowest, highest);
+            if (lowest.code > highest.code) {
+                throw new IllegalArgumentException(lowest + " is newer than " + highest);
+            }
+            setup.versions(lowest.code, highest.code);
             return this;
         }
 
         /**
-         * {@code SSL_CTX_set_ciphersuites}, for TLS 1.3.
+         * {@code SSL_CTX_set_ciphersuites} and {@code SSL_CTX_set_cipher_list}. Names of TLS 1.3 suites replace its
+         * list, and the others replace that of older versions. A list that gets no name stays as it was.
          *
-         * @param suites names such as {@code TLS_AES_256_GCM_SHA384}, best first
+         * @param suites standard names such as {@code TLS_AES_256_GCM_SHA384}, best first
          * @return this builder
          */
         public Builder cipherSuites(String... suites) {
@@ -186,17 +305,20 @@ public final class TlsContext extends NativeHandle {
          * @return this builder
          */
         public Builder cipherList(String list) {
-            return command("CipherString", list);
+            setup.ranking("CipherString", list);
+            return this;
         }
 
         /**
-         * {@code SSL_CTX_set1_groups_list}: the key exchanges.
+         * {@code SSL_CTX_set1_groups_list}: the key exchanges. In TLS 1.3 a server takes a group for which the client
+         * has sent a key over a better one that would cost a round trip.
          *
          * @param groups names such as {@code X25519}, best first
          * @return this builder
          */
         public Builder groups(String... groups) {
-            return command("Groups", String.join(":", List.of(groups)));
+            setup.ranking("Groups", String.join(":", List.of(groups)));
+            return this;
         }
 
         /**
@@ -213,18 +335,21 @@ public final class TlsContext extends NativeHandle {
 
         /**
          * Lets a server choose by the name that the client asks for (SNI). The chosen context gives the identity,
-         * trust, client-certificate rule, application protocols and key log; the other settings stay this context's.
+         * trust, client-certificate rule, peer check, pre-shared keys, OCSP responses, application protocols and key log, and
+         * may forbid resumption; the other settings stay this context's.
          *
          * @param selector from a lower-case name to an open server context, or to none for this one
          * @return this builder
          */
         public Builder selectByServerName(Function<String, Optional<TlsContext>> selector) {
-            setup.requireSide(true).selector = Objects.requireNonNull(selector);
+            Objects.requireNonNull(selector);
+            setup.requireSide(true).selector = name -> selector.apply(name).map(chosen -> chosen.context);
             return this;
         }
 
         /**
-         * Sets whether sessions are resumed. A client context remembers the last session of each host.
+         * Sets whether sessions are resumed. A client context remembers those of each host and port. One whose
+         * peer's chain has expired, or no longer passes the {@linkplain #trust(Verifier) verifier}, is not resumed.
          *
          * @param resume true by default
          * @return this builder
@@ -288,12 +413,11 @@ public final class TlsContext extends NativeHandle {
          * @throws IOException if a file cannot be read, or OpenSSL refuses a setting
          */
         public TlsContext build() throws IOException {
-            return setup.build();
+            return new TlsContext(setup.build());
         }
 
         private Builder trusting(ContextSetup.Setting trust) {
-            setup.add(trust);
-            setup.hasTrust = true;
+            setup.trust(trust);
             return this;
         }
     }

@@ -4,6 +4,7 @@ import java.io.Serial;
 import java.util.List;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.ssl.Rejection;
 
 /** The peer's certificate chain failed a check. The message says which check, and for which certificate. */
 public final class VerificationException extends OpenSslException {
@@ -43,7 +44,4 @@ public final class VerificationException extends OpenSslException {
     public String subject() {
         return subject;
     }
-
-    /** What the verify callback saw. */
-    record Rejection(int code, int depth, String subject, String reason) {}
 }

@@ -14,6 +14,7 @@ import java.util.List;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.x509.Trust;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Crl;
@@ -21,6 +22,7 @@ import org.libcrypto4j.pki.Crl;
 /** Fills the store of a verifier that is being built. */
 record StoreLoader(Verifier verifier, LibraryContext context) {
     void trustSystem() throws OpenSslException {
+        Trust.of(verifier).noteLookUp();
         Call.run(call -> call.check(
                 X509_STORE_set_default_paths_ex(call.use(verifier), context.segment(), NULL),
                 "use the system's trust store"));
@@ -35,6 +37,7 @@ record StoreLoader(Verifier verifier, LibraryContext context) {
         } else if (path.toString().contains(":")) {
             throw new IllegalArgumentException("OpenSSL would take the colon for a separator: " + path);
         } else {
+            Trust.of(verifier).noteLookUp();
             // The empty path is the current directory to Java, and nothing to OpenSSL.
             Path directory = path.resolve(".");
             Call.run(call ->

@@ -13,10 +13,12 @@ import org.libcrypto4j.bio.PairBio;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.testing.Samples;
+import org.libcrypto4j.tls.ChannelBinding;
 import org.libcrypto4j.tls.TlsBio;
 import org.libcrypto4j.tls.TlsContext;
 import org.libcrypto4j.tls.TlsVersion;
 import org.libcrypto4j.tls.VerificationException;
+import org.libcrypto4j.x509.Verifier;
 
 /** Both ends run on one thread, over a BIO pair. */
 final class TlsScenarios {
@@ -39,6 +41,8 @@ final class TlsScenarios {
                                         .applicationProtocols("h2")
                                         .selectByServerName(_ -> Optional.empty())
                                         .keyLog(_ -> {}))),
+                new Scenario("a shared key", TlsScenarios::shareAKey),
+                new Scenario("renewal, a verifier and a late certificate", TlsScenarios::renew),
                 failing("a wrong name", VerificationException.class, () -> converse("other.invalid", plain)),
                 failing(
                         "a selector that throws",
@@ -93,6 +97,65 @@ final class TlsScenarios {
         assertThat(client.peerChain()).isNotEmpty().allSatisfy(Certificate::close);
         assertThat(client.shutdownOutput()).isTrue();
         assertThat(server.read(new byte[1])).isEqualTo(-1);
+    }
+
+    private static void shareAKey() throws IOException {
+        try (TlsContext client =
+                        TlsContext.client().preSharedKey("a", new byte[32]).build();
+                TlsContext server = TlsContext.server()
+                        .preSharedKeys(_ -> Optional.of(new byte[32]))
+                        .build()) {
+            connected(
+                    client,
+                    server,
+                    (near, far) -> assertThat(near.channelBinding(ChannelBinding.TLS_EXPORTER))
+                            .isEqualTo(far.channelBinding(ChannelBinding.TLS_EXPORTER)));
+        }
+    }
+
+    private static void renew() throws IOException {
+        try (Bundle key = Bundle.read(Documents.KEY);
+                Bundle certificate = Bundle.read(Documents.CERTIFICATE);
+                Verifier verifier = Verifier.builder()
+                        .trust(certificate.certificates())
+                        .partialChain()
+                        .build();
+                TlsContext client =
+                        build(TlsContext.client().requestOcspResponse().checkPeer((_, _) -> {}));
+                TlsContext server = build(TlsContext.server())) {
+            server.replaceIdentity(key.privateKey(), certificate.certificates());
+            server.replaceTrust(verifier);
+            client.replaceTrust(verifier);
+            for (int i = 0; i < 2; i++) {
+                connected(client, server, (near, far) -> {
+                    far.authenticateClient();
+                    near.read(new byte[1]);
+                    assertThat(far.authenticateClient()).isTrue();
+                    near.read(new byte[1]);
+                    assertThat(far.verifiedChain()).isEqualTo(near.verifiedChain());
+                });
+            }
+        }
+    }
+
+    private interface Conversation {
+        void hold(TlsBio client, TlsBio server) throws IOException;
+    }
+
+    private static void connected(TlsContext clientContext, TlsContext serverContext, Conversation conversation)
+            throws IOException {
+        try (PairBio near = PairBio.create();
+                PairBio far = near.peer();
+                TlsBio client = TlsBio.client(clientContext, "localhost");
+                TlsBio server = TlsBio.server(serverContext)) {
+            client.push(near);
+            server.push(far);
+            for (int flight = 0; flight < 4; flight++) {
+                client.handshake();
+                server.handshake();
+            }
+            conversation.hold(client, server);
+        }
     }
 
     private static void acceptNoise() throws IOException {

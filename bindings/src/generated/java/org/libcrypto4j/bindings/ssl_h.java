@@ -2,6 +2,72 @@
 
 package org.libcrypto4j.bindings;
 
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import static org.libcrypto4j.bindings.ssl_h.NID_auth_any;
+import static org.libcrypto4j.bindings.ssl_h.NID_auth_psk;
+import static org.libcrypto4j.bindings.ssl_h.SSL3_RT_MAX_PLAIN_LENGTH;
+import static org.libcrypto4j.bindings.ssl_h.SSL_AD_REASON_OFFSET;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CERT_SET_FIRST;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CERT_SET_NEXT;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CLIENT_HELLO_ERROR;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CLIENT_HELLO_SUCCESS;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CONF_FLAG_CERTIFICATE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CONF_FLAG_CLIENT;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CONF_FLAG_FILE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CONF_FLAG_SERVER;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CONF_FLAG_SHOW_ERRORS;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_CHAIN_CERTS;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_CHAIN_CERT_STORE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_EXTMS_SUPPORT;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_MIN_PROTO_VERSION;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_NEGOTIATED_GROUP;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_TLSEXT_STATUS_REQ_OCSP_RESP;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_VERIFY_CERT_STORE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_MODE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_CHAIN_CERT_STORE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_CURRENT_CERT;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_MAX_PROTO_VERSION;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_MIN_PROTO_VERSION;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_SESS_CACHE_MODE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_HOSTNAME;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_STATUS_REQ_CB;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_VERIFY_CERT_STORE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_READ;
+import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_WRITE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER;
+import static org.libcrypto4j.bindings.ssl_h.SSL_MODE_ENABLE_PARTIAL_WRITE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_OP_CIPHER_SERVER_PREFERENCE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_OP_IGNORE_UNEXPECTED_EOF;
+import static org.libcrypto4j.bindings.ssl_h.SSL_OP_NO_RENEGOTIATION;
+import static org.libcrypto4j.bindings.ssl_h.SSL_OP_NO_TICKET;
+import static org.libcrypto4j.bindings.ssl_h.SSL_RECEIVED_SHUTDOWN;
+import static org.libcrypto4j.bindings.ssl_h.SSL_R_UNEXPECTED_EOF_WHILE_READING;
+import static org.libcrypto4j.bindings.ssl_h.SSL_SESS_CACHE_CLIENT;
+import static org.libcrypto4j.bindings.ssl_h.SSL_SESS_CACHE_NO_INTERNAL_STORE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_SESS_CACHE_OFF;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TICKET_RETURN_ABORT;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TICKET_RETURN_IGNORE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TICKET_RETURN_IGNORE_RENEW;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TICKET_RETURN_USE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TICKET_RETURN_USE_RENEW;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TICKET_SUCCESS;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TICKET_SUCCESS_RENEW;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TLSEXT_ERR_ALERT_FATAL;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TLSEXT_ERR_NOACK;
+import static org.libcrypto4j.bindings.ssl_h.SSL_TLSEXT_ERR_OK;
+import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_FAIL_IF_NO_PEER_CERT;
+import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_NONE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_PEER;
+import java.lang.foreign.SymbolLookup;
+import static org.libcrypto4j.bindings.ssl_h.TLSEXT_NAMETYPE_host_name;
+import static org.libcrypto4j.bindings.ssl_h.TLSEXT_STATUSTYPE_ocsp;
+import static org.libcrypto4j.bindings.ssl_h.TLSEXT_TYPE_server_name;
 import java.lang.invoke.*;
 import java.lang.foreign.*;
 import java.nio.ByteOrder;
@@ -22,6 +88,24 @@ public class ssl_h extends c_types {
 
     static final SymbolLookup SYMBOL_LOOKUP = Libraries.ssl();
 
+    private static final int NID_auth_psk = (int)1048L;
+    /**
+     * {@snippet lang=c :
+     * #define NID_auth_psk 1048
+     * }
+     */
+    public static int NID_auth_psk() {
+        return NID_auth_psk;
+    }
+    private static final int NID_auth_any = (int)1064L;
+    /**
+     * {@snippet lang=c :
+     * #define NID_auth_any 1064
+     * }
+     */
+    public static int NID_auth_any() {
+        return NID_auth_any;
+    }
     private static final int SSL_R_UNEXPECTED_EOF_WHILE_READING = (int)294L;
     /**
      * {@snippet lang=c :
@@ -139,6 +223,15 @@ public class ssl_h extends c_types {
     public static int TLSEXT_NAMETYPE_host_name() {
         return TLSEXT_NAMETYPE_host_name;
     }
+    private static final int TLSEXT_STATUSTYPE_ocsp = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define TLSEXT_STATUSTYPE_ocsp 1
+     * }
+     */
+    public static int TLSEXT_STATUSTYPE_ocsp() {
+        return TLSEXT_STATUSTYPE_ocsp;
+    }
     private static final int SSL_TLSEXT_ERR_OK = (int)0L;
     /**
      * {@snippet lang=c :
@@ -202,6 +295,15 @@ public class ssl_h extends c_types {
     public static int SSL_AD_REASON_OFFSET() {
         return SSL_AD_REASON_OFFSET;
     }
+    private static final int SSL_ERROR_WANT_READ = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_ERROR_WANT_READ 2
+     * }
+     */
+    public static int SSL_ERROR_WANT_READ() {
+        return SSL_ERROR_WANT_READ;
+    }
     private static final int SSL_ERROR_WANT_WRITE = (int)3L;
     /**
      * {@snippet lang=c :
@@ -237,6 +339,87 @@ public class ssl_h extends c_types {
      */
     public static int SSL_CTRL_SET_TLSEXT_HOSTNAME() {
         return SSL_CTRL_SET_TLSEXT_HOSTNAME;
+    }
+    private static final int SSL_CTRL_SET_TLSEXT_STATUS_REQ_CB = (int)63L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_TLSEXT_STATUS_REQ_CB 63
+     * }
+     */
+    public static int SSL_CTRL_SET_TLSEXT_STATUS_REQ_CB() {
+        return SSL_CTRL_SET_TLSEXT_STATUS_REQ_CB;
+    }
+    private static final int SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE = (int)65L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE 65
+     * }
+     */
+    public static int SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE() {
+        return SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE;
+    }
+    private static final int SSL_CTRL_GET_TLSEXT_STATUS_REQ_OCSP_RESP = (int)70L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_GET_TLSEXT_STATUS_REQ_OCSP_RESP 70
+     * }
+     */
+    public static int SSL_CTRL_GET_TLSEXT_STATUS_REQ_OCSP_RESP() {
+        return SSL_CTRL_GET_TLSEXT_STATUS_REQ_OCSP_RESP;
+    }
+    private static final int SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP = (int)71L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP 71
+     * }
+     */
+    public static int SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP() {
+        return SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP;
+    }
+    private static final int SSL_CTRL_SET_VERIFY_CERT_STORE = (int)106L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_VERIFY_CERT_STORE 106
+     * }
+     */
+    public static int SSL_CTRL_SET_VERIFY_CERT_STORE() {
+        return SSL_CTRL_SET_VERIFY_CERT_STORE;
+    }
+    private static final int SSL_CTRL_SET_CHAIN_CERT_STORE = (int)107L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_CHAIN_CERT_STORE 107
+     * }
+     */
+    public static int SSL_CTRL_SET_CHAIN_CERT_STORE() {
+        return SSL_CTRL_SET_CHAIN_CERT_STORE;
+    }
+    private static final int SSL_CTRL_GET_CHAIN_CERTS = (int)115L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_GET_CHAIN_CERTS 115
+     * }
+     */
+    public static int SSL_CTRL_GET_CHAIN_CERTS() {
+        return SSL_CTRL_GET_CHAIN_CERTS;
+    }
+    private static final int SSL_CTRL_SET_CURRENT_CERT = (int)117L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_CURRENT_CERT 117
+     * }
+     */
+    public static int SSL_CTRL_SET_CURRENT_CERT() {
+        return SSL_CTRL_SET_CURRENT_CERT;
+    }
+    private static final int SSL_CTRL_GET_EXTMS_SUPPORT = (int)122L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_GET_EXTMS_SUPPORT 122
+     * }
+     */
+    public static int SSL_CTRL_GET_EXTMS_SUPPORT() {
+        return SSL_CTRL_GET_EXTMS_SUPPORT;
     }
     private static final int SSL_CTRL_SET_MIN_PROTO_VERSION = (int)123L;
     /**
@@ -274,6 +457,42 @@ public class ssl_h extends c_types {
     public static int SSL_CTRL_GET_NEGOTIATED_GROUP() {
         return SSL_CTRL_GET_NEGOTIATED_GROUP;
     }
+    private static final int SSL_CTRL_GET_VERIFY_CERT_STORE = (int)137L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_GET_VERIFY_CERT_STORE 137
+     * }
+     */
+    public static int SSL_CTRL_GET_VERIFY_CERT_STORE() {
+        return SSL_CTRL_GET_VERIFY_CERT_STORE;
+    }
+    private static final int SSL_CTRL_GET_CHAIN_CERT_STORE = (int)138L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_GET_CHAIN_CERT_STORE 138
+     * }
+     */
+    public static int SSL_CTRL_GET_CHAIN_CERT_STORE() {
+        return SSL_CTRL_GET_CHAIN_CERT_STORE;
+    }
+    private static final int SSL_CERT_SET_FIRST = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CERT_SET_FIRST 1
+     * }
+     */
+    public static int SSL_CERT_SET_FIRST() {
+        return SSL_CERT_SET_FIRST;
+    }
+    private static final int SSL_CERT_SET_NEXT = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CERT_SET_NEXT 2
+     * }
+     */
+    public static int SSL_CERT_SET_NEXT() {
+        return SSL_CERT_SET_NEXT;
+    }
     private static final int SSL_CLIENT_HELLO_SUCCESS = (int)1L;
     /**
      * {@snippet lang=c :
@@ -291,6 +510,69 @@ public class ssl_h extends c_types {
      */
     public static int SSL_CLIENT_HELLO_ERROR() {
         return SSL_CLIENT_HELLO_ERROR;
+    }
+    private static final int SSL_TICKET_SUCCESS = (int)5L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_TICKET_SUCCESS 5
+     * }
+     */
+    public static int SSL_TICKET_SUCCESS() {
+        return SSL_TICKET_SUCCESS;
+    }
+    private static final int SSL_TICKET_SUCCESS_RENEW = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_TICKET_SUCCESS_RENEW 6
+     * }
+     */
+    public static int SSL_TICKET_SUCCESS_RENEW() {
+        return SSL_TICKET_SUCCESS_RENEW;
+    }
+    private static final int SSL_TICKET_RETURN_ABORT = (int)0L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_TICKET_RETURN_ABORT 0
+     * }
+     */
+    public static int SSL_TICKET_RETURN_ABORT() {
+        return SSL_TICKET_RETURN_ABORT;
+    }
+    private static final int SSL_TICKET_RETURN_IGNORE = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_TICKET_RETURN_IGNORE 1
+     * }
+     */
+    public static int SSL_TICKET_RETURN_IGNORE() {
+        return SSL_TICKET_RETURN_IGNORE;
+    }
+    private static final int SSL_TICKET_RETURN_IGNORE_RENEW = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_TICKET_RETURN_IGNORE_RENEW 2
+     * }
+     */
+    public static int SSL_TICKET_RETURN_IGNORE_RENEW() {
+        return SSL_TICKET_RETURN_IGNORE_RENEW;
+    }
+    private static final int SSL_TICKET_RETURN_USE = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_TICKET_RETURN_USE 3
+     * }
+     */
+    public static int SSL_TICKET_RETURN_USE() {
+        return SSL_TICKET_RETURN_USE;
+    }
+    private static final int SSL_TICKET_RETURN_USE_RENEW = (int)4L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_TICKET_RETURN_USE_RENEW 4
+     * }
+     */
+    public static int SSL_TICKET_RETURN_USE_RENEW() {
+        return SSL_TICKET_RETURN_USE_RENEW;
     }
 
     private static class SSL_CTX_set_options {
@@ -347,6 +629,67 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_CTX_set_options", ctx, op);
             }
             return (long)mh$.invokeExact(ctx, op);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_options {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_options");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * uint64_t SSL_set_options(SSL *s, uint64_t op)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_options$descriptor() {
+        return SSL_set_options.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * uint64_t SSL_set_options(SSL *s, uint64_t op)
+     * }
+     */
+    public static MethodHandle SSL_set_options$handle() {
+        return SSL_set_options.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * uint64_t SSL_set_options(SSL *s, uint64_t op)
+     * }
+     */
+    public static MemorySegment SSL_set_options$address() {
+        return SSL_set_options.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * uint64_t SSL_set_options(SSL *s, uint64_t op)
+     * }
+     */
+    public static long SSL_set_options(MemorySegment s, long op) {
+        var mh$ = SSL_set_options.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_options", s, op);
+            }
+            return (long)mh$.invokeExact(s, op);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -598,6 +941,186 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_set_psk_client_callback {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_psk_client_callback");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_set_psk_client_callback(SSL *ssl, SSL_psk_client_cb_func cb)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_psk_client_callback$descriptor() {
+        return SSL_set_psk_client_callback.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_set_psk_client_callback(SSL *ssl, SSL_psk_client_cb_func cb)
+     * }
+     */
+    public static MethodHandle SSL_set_psk_client_callback$handle() {
+        return SSL_set_psk_client_callback.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_set_psk_client_callback(SSL *ssl, SSL_psk_client_cb_func cb)
+     * }
+     */
+    public static MemorySegment SSL_set_psk_client_callback$address() {
+        return SSL_set_psk_client_callback.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_set_psk_client_callback(SSL *ssl, SSL_psk_client_cb_func cb)
+     * }
+     */
+    public static void SSL_set_psk_client_callback(MemorySegment ssl, MemorySegment cb) {
+        var mh$ = SSL_set_psk_client_callback.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_psk_client_callback", ssl, cb);
+            }
+            mh$.invokeExact(ssl, cb);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_psk_server_callback {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_psk_server_callback");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_set_psk_server_callback(SSL *ssl, SSL_psk_server_cb_func cb)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_psk_server_callback$descriptor() {
+        return SSL_set_psk_server_callback.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_set_psk_server_callback(SSL *ssl, SSL_psk_server_cb_func cb)
+     * }
+     */
+    public static MethodHandle SSL_set_psk_server_callback$handle() {
+        return SSL_set_psk_server_callback.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_set_psk_server_callback(SSL *ssl, SSL_psk_server_cb_func cb)
+     * }
+     */
+    public static MemorySegment SSL_set_psk_server_callback$address() {
+        return SSL_set_psk_server_callback.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_set_psk_server_callback(SSL *ssl, SSL_psk_server_cb_func cb)
+     * }
+     */
+    public static void SSL_set_psk_server_callback(MemorySegment ssl, MemorySegment cb) {
+        var mh$ = SSL_set_psk_server_callback.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_psk_server_callback", ssl, cb);
+            }
+            mh$.invokeExact(ssl, cb);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_get_psk_identity {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_psk_identity");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const char *SSL_get_psk_identity(const SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_psk_identity$descriptor() {
+        return SSL_get_psk_identity.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const char *SSL_get_psk_identity(const SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_get_psk_identity$handle() {
+        return SSL_get_psk_identity.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const char *SSL_get_psk_identity(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get_psk_identity$address() {
+        return SSL_get_psk_identity.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const char *SSL_get_psk_identity(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get_psk_identity(MemorySegment s) {
+        var mh$ = SSL_get_psk_identity.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_psk_identity", s);
+            }
+            return (MemorySegment)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_CTX_set_keylog_callback {
         public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
             ssl_h.C_POINTER,
@@ -651,6 +1174,257 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_CTX_set_keylog_callback", ctx, cb);
             }
             mh$.invokeExact(ctx, cb);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_export_keying_material {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_export_keying_material");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_export_keying_material(SSL *s, unsigned char *out, size_t olen, const char *label, size_t llen, const unsigned char *context, size_t contextlen, int use_context)
+     * }
+     */
+    public static FunctionDescriptor SSL_export_keying_material$descriptor() {
+        return SSL_export_keying_material.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_export_keying_material(SSL *s, unsigned char *out, size_t olen, const char *label, size_t llen, const unsigned char *context, size_t contextlen, int use_context)
+     * }
+     */
+    public static MethodHandle SSL_export_keying_material$handle() {
+        return SSL_export_keying_material.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_export_keying_material(SSL *s, unsigned char *out, size_t olen, const char *label, size_t llen, const unsigned char *context, size_t contextlen, int use_context)
+     * }
+     */
+    public static MemorySegment SSL_export_keying_material$address() {
+        return SSL_export_keying_material.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_export_keying_material(SSL *s, unsigned char *out, size_t olen, const char *label, size_t llen, const unsigned char *context, size_t contextlen, int use_context)
+     * }
+     */
+    public static int SSL_export_keying_material(MemorySegment s, MemorySegment out, long olen, MemorySegment label, long llen, MemorySegment context, long contextlen, int use_context) {
+        var mh$ = SSL_export_keying_material.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_export_keying_material", s, out, olen, label, llen, context, contextlen, use_context);
+            }
+            return (int)mh$.invokeExact(s, out, olen, label, llen, context, contextlen, use_context);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_in_init {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_in_init");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_in_init(const SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_in_init$descriptor() {
+        return SSL_in_init.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_in_init(const SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_in_init$handle() {
+        return SSL_in_init.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_in_init(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_in_init$address() {
+        return SSL_in_init.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_in_init(const SSL *s)
+     * }
+     */
+    public static int SSL_in_init(MemorySegment s) {
+        var mh$ = SSL_in_init.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_in_init", s);
+            }
+            return (int)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_get_finished {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_finished");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * size_t SSL_get_finished(const SSL *s, void *buf, size_t count)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_finished$descriptor() {
+        return SSL_get_finished.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * size_t SSL_get_finished(const SSL *s, void *buf, size_t count)
+     * }
+     */
+    public static MethodHandle SSL_get_finished$handle() {
+        return SSL_get_finished.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * size_t SSL_get_finished(const SSL *s, void *buf, size_t count)
+     * }
+     */
+    public static MemorySegment SSL_get_finished$address() {
+        return SSL_get_finished.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * size_t SSL_get_finished(const SSL *s, void *buf, size_t count)
+     * }
+     */
+    public static long SSL_get_finished(MemorySegment s, MemorySegment buf, long count) {
+        var mh$ = SSL_get_finished.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_finished", s, buf, count);
+            }
+            return (long)mh$.invokeExact(s, buf, count);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_get_peer_finished {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_peer_finished");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * size_t SSL_get_peer_finished(const SSL *s, void *buf, size_t count)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_peer_finished$descriptor() {
+        return SSL_get_peer_finished.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * size_t SSL_get_peer_finished(const SSL *s, void *buf, size_t count)
+     * }
+     */
+    public static MethodHandle SSL_get_peer_finished$handle() {
+        return SSL_get_peer_finished.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * size_t SSL_get_peer_finished(const SSL *s, void *buf, size_t count)
+     * }
+     */
+    public static MemorySegment SSL_get_peer_finished$address() {
+        return SSL_get_peer_finished.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * size_t SSL_get_peer_finished(const SSL *s, void *buf, size_t count)
+     * }
+     */
+    public static long SSL_get_peer_finished(MemorySegment s, MemorySegment buf, long count) {
+        var mh$ = SSL_get_peer_finished.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_peer_finished", s, buf, count);
+            }
+            return (long)mh$.invokeExact(s, buf, count);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -1380,6 +2154,66 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_CIPHER_get_name {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CIPHER_get_name");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const char *SSL_CIPHER_get_name(const SSL_CIPHER *c)
+     * }
+     */
+    public static FunctionDescriptor SSL_CIPHER_get_name$descriptor() {
+        return SSL_CIPHER_get_name.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const char *SSL_CIPHER_get_name(const SSL_CIPHER *c)
+     * }
+     */
+    public static MethodHandle SSL_CIPHER_get_name$handle() {
+        return SSL_CIPHER_get_name.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const char *SSL_CIPHER_get_name(const SSL_CIPHER *c)
+     * }
+     */
+    public static MemorySegment SSL_CIPHER_get_name$address() {
+        return SSL_CIPHER_get_name.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const char *SSL_CIPHER_get_name(const SSL_CIPHER *c)
+     * }
+     */
+    public static MemorySegment SSL_CIPHER_get_name(MemorySegment c) {
+        var mh$ = SSL_CIPHER_get_name.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CIPHER_get_name", c);
+            }
+            return (MemorySegment)mh$.invokeExact(c);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_CIPHER_standard_name {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_POINTER,
@@ -1433,6 +2267,186 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_CIPHER_standard_name", c);
             }
             return (MemorySegment)mh$.invokeExact(c);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class OPENSSL_cipher_name {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OPENSSL_cipher_name");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const char *OPENSSL_cipher_name(const char *rfc_name)
+     * }
+     */
+    public static FunctionDescriptor OPENSSL_cipher_name$descriptor() {
+        return OPENSSL_cipher_name.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const char *OPENSSL_cipher_name(const char *rfc_name)
+     * }
+     */
+    public static MethodHandle OPENSSL_cipher_name$handle() {
+        return OPENSSL_cipher_name.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const char *OPENSSL_cipher_name(const char *rfc_name)
+     * }
+     */
+    public static MemorySegment OPENSSL_cipher_name$address() {
+        return OPENSSL_cipher_name.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const char *OPENSSL_cipher_name(const char *rfc_name)
+     * }
+     */
+    public static MemorySegment OPENSSL_cipher_name(MemorySegment rfc_name) {
+        var mh$ = OPENSSL_cipher_name.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OPENSSL_cipher_name", rfc_name);
+            }
+            return (MemorySegment)mh$.invokeExact(rfc_name);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CIPHER_get_auth_nid {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CIPHER_get_auth_nid");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_CIPHER_get_auth_nid(const SSL_CIPHER *c)
+     * }
+     */
+    public static FunctionDescriptor SSL_CIPHER_get_auth_nid$descriptor() {
+        return SSL_CIPHER_get_auth_nid.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_CIPHER_get_auth_nid(const SSL_CIPHER *c)
+     * }
+     */
+    public static MethodHandle SSL_CIPHER_get_auth_nid$handle() {
+        return SSL_CIPHER_get_auth_nid.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_CIPHER_get_auth_nid(const SSL_CIPHER *c)
+     * }
+     */
+    public static MemorySegment SSL_CIPHER_get_auth_nid$address() {
+        return SSL_CIPHER_get_auth_nid.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_CIPHER_get_auth_nid(const SSL_CIPHER *c)
+     * }
+     */
+    public static int SSL_CIPHER_get_auth_nid(MemorySegment c) {
+        var mh$ = SSL_CIPHER_get_auth_nid.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CIPHER_get_auth_nid", c);
+            }
+            return (int)mh$.invokeExact(c);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_pending {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_pending");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_pending(const SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_pending$descriptor() {
+        return SSL_pending.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_pending(const SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_pending$handle() {
+        return SSL_pending.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_pending(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_pending$address() {
+        return SSL_pending.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_pending(const SSL *s)
+     * }
+     */
+    public static int SSL_pending(MemorySegment s) {
+        var mh$ = SSL_pending.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_pending", s);
+            }
+            return (int)mh$.invokeExact(s);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -1622,6 +2636,252 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_use_cert_and_key {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_use_cert_and_key");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_use_cert_and_key(SSL *ssl, X509 *x509, EVP_PKEY *privatekey, struct stack_st_X509 *chain, int override)
+     * }
+     */
+    public static FunctionDescriptor SSL_use_cert_and_key$descriptor() {
+        return SSL_use_cert_and_key.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_use_cert_and_key(SSL *ssl, X509 *x509, EVP_PKEY *privatekey, struct stack_st_X509 *chain, int override)
+     * }
+     */
+    public static MethodHandle SSL_use_cert_and_key$handle() {
+        return SSL_use_cert_and_key.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_use_cert_and_key(SSL *ssl, X509 *x509, EVP_PKEY *privatekey, struct stack_st_X509 *chain, int override)
+     * }
+     */
+    public static MemorySegment SSL_use_cert_and_key$address() {
+        return SSL_use_cert_and_key.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_use_cert_and_key(SSL *ssl, X509 *x509, EVP_PKEY *privatekey, struct stack_st_X509 *chain, int override)
+     * }
+     */
+    public static int SSL_use_cert_and_key(MemorySegment ssl, MemorySegment x509, MemorySegment privatekey, MemorySegment chain, int override) {
+        var mh$ = SSL_use_cert_and_key.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_use_cert_and_key", ssl, x509, privatekey, chain, override);
+            }
+            return (int)mh$.invokeExact(ssl, x509, privatekey, chain, override);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_add_dir_cert_subjects_to_stack {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_add_dir_cert_subjects_to_stack");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_add_dir_cert_subjects_to_stack(struct stack_st_X509_NAME *stackCAs, const char *dir)
+     * }
+     */
+    public static FunctionDescriptor SSL_add_dir_cert_subjects_to_stack$descriptor() {
+        return SSL_add_dir_cert_subjects_to_stack.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_add_dir_cert_subjects_to_stack(struct stack_st_X509_NAME *stackCAs, const char *dir)
+     * }
+     */
+    public static MethodHandle SSL_add_dir_cert_subjects_to_stack$handle() {
+        return SSL_add_dir_cert_subjects_to_stack.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_add_dir_cert_subjects_to_stack(struct stack_st_X509_NAME *stackCAs, const char *dir)
+     * }
+     */
+    public static MemorySegment SSL_add_dir_cert_subjects_to_stack$address() {
+        return SSL_add_dir_cert_subjects_to_stack.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_add_dir_cert_subjects_to_stack(struct stack_st_X509_NAME *stackCAs, const char *dir)
+     * }
+     */
+    public static int SSL_add_dir_cert_subjects_to_stack(MemorySegment stackCAs, MemorySegment dir) {
+        var mh$ = SSL_add_dir_cert_subjects_to_stack.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_add_dir_cert_subjects_to_stack", stackCAs, dir);
+            }
+            return (int)mh$.invokeExact(stackCAs, dir);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_SESSION_get_timeout {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_SESSION_get_timeout");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * long SSL_SESSION_get_timeout(const SSL_SESSION *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_SESSION_get_timeout$descriptor() {
+        return SSL_SESSION_get_timeout.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * long SSL_SESSION_get_timeout(const SSL_SESSION *s)
+     * }
+     */
+    public static MethodHandle SSL_SESSION_get_timeout$handle() {
+        return SSL_SESSION_get_timeout.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * long SSL_SESSION_get_timeout(const SSL_SESSION *s)
+     * }
+     */
+    public static MemorySegment SSL_SESSION_get_timeout$address() {
+        return SSL_SESSION_get_timeout.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * long SSL_SESSION_get_timeout(const SSL_SESSION *s)
+     * }
+     */
+    public static long SSL_SESSION_get_timeout(MemorySegment s) {
+        var mh$ = SSL_SESSION_get_timeout.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_SESSION_get_timeout", s);
+            }
+            return (long)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_SESSION_set_timeout {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_SESSION_set_timeout");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * long SSL_SESSION_set_timeout(SSL_SESSION *s, long t)
+     * }
+     */
+    public static FunctionDescriptor SSL_SESSION_set_timeout$descriptor() {
+        return SSL_SESSION_set_timeout.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * long SSL_SESSION_set_timeout(SSL_SESSION *s, long t)
+     * }
+     */
+    public static MethodHandle SSL_SESSION_set_timeout$handle() {
+        return SSL_SESSION_set_timeout.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * long SSL_SESSION_set_timeout(SSL_SESSION *s, long t)
+     * }
+     */
+    public static MemorySegment SSL_SESSION_set_timeout$address() {
+        return SSL_SESSION_set_timeout.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * long SSL_SESSION_set_timeout(SSL_SESSION *s, long t)
+     * }
+     */
+    public static long SSL_SESSION_set_timeout(MemorySegment s, long t) {
+        var mh$ = SSL_SESSION_set_timeout.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_SESSION_set_timeout", s, t);
+            }
+            return (long)mh$.invokeExact(s, t);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_SESSION_get_protocol_version {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_INT,
@@ -1675,6 +2935,126 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_SESSION_get_protocol_version", s);
             }
             return (int)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_SESSION_is_resumable {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_SESSION_is_resumable");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_is_resumable(const SSL_SESSION *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_SESSION_is_resumable$descriptor() {
+        return SSL_SESSION_is_resumable.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_is_resumable(const SSL_SESSION *s)
+     * }
+     */
+    public static MethodHandle SSL_SESSION_is_resumable$handle() {
+        return SSL_SESSION_is_resumable.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_is_resumable(const SSL_SESSION *s)
+     * }
+     */
+    public static MemorySegment SSL_SESSION_is_resumable$address() {
+        return SSL_SESSION_is_resumable.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_SESSION_is_resumable(const SSL_SESSION *s)
+     * }
+     */
+    public static int SSL_SESSION_is_resumable(MemorySegment s) {
+        var mh$ = SSL_SESSION_is_resumable.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_SESSION_is_resumable", s);
+            }
+            return (int)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_SESSION_up_ref {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_SESSION_up_ref");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_up_ref(SSL_SESSION *ses)
+     * }
+     */
+    public static FunctionDescriptor SSL_SESSION_up_ref$descriptor() {
+        return SSL_SESSION_up_ref.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_up_ref(SSL_SESSION *ses)
+     * }
+     */
+    public static MethodHandle SSL_SESSION_up_ref$handle() {
+        return SSL_SESSION_up_ref.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_up_ref(SSL_SESSION *ses)
+     * }
+     */
+    public static MemorySegment SSL_SESSION_up_ref$address() {
+        return SSL_SESSION_up_ref.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_SESSION_up_ref(SSL_SESSION *ses)
+     * }
+     */
+    public static int SSL_SESSION_up_ref(MemorySegment ses) {
+        var mh$ = SSL_SESSION_up_ref.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_SESSION_up_ref", ses);
+            }
+            return (int)mh$.invokeExact(ses);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -1795,6 +3175,67 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_set_session", to, session);
             }
             return (int)mh$.invokeExact(to, session);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CTX_remove_session {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_remove_session");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_CTX_remove_session(SSL_CTX *ctx, SSL_SESSION *session)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_remove_session$descriptor() {
+        return SSL_CTX_remove_session.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_CTX_remove_session(SSL_CTX *ctx, SSL_SESSION *session)
+     * }
+     */
+    public static MethodHandle SSL_CTX_remove_session$handle() {
+        return SSL_CTX_remove_session.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_CTX_remove_session(SSL_CTX *ctx, SSL_SESSION *session)
+     * }
+     */
+    public static MemorySegment SSL_CTX_remove_session$address() {
+        return SSL_CTX_remove_session.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_CTX_remove_session(SSL_CTX *ctx, SSL_SESSION *session)
+     * }
+     */
+    public static int SSL_CTX_remove_session(MemorySegment ctx, MemorySegment session) {
+        var mh$ = SSL_CTX_remove_session.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_remove_session", ctx, session);
+            }
+            return (int)mh$.invokeExact(ctx, session);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -2043,6 +3484,128 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_CTX_set_cert_verify_callback {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_set_cert_verify_callback");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_CTX_set_cert_verify_callback(SSL_CTX *ctx, int (*cb)(X509_STORE_CTX *, void *), void *arg)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_set_cert_verify_callback$descriptor() {
+        return SSL_CTX_set_cert_verify_callback.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_CTX_set_cert_verify_callback(SSL_CTX *ctx, int (*cb)(X509_STORE_CTX *, void *), void *arg)
+     * }
+     */
+    public static MethodHandle SSL_CTX_set_cert_verify_callback$handle() {
+        return SSL_CTX_set_cert_verify_callback.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_CTX_set_cert_verify_callback(SSL_CTX *ctx, int (*cb)(X509_STORE_CTX *, void *), void *arg)
+     * }
+     */
+    public static MemorySegment SSL_CTX_set_cert_verify_callback$address() {
+        return SSL_CTX_set_cert_verify_callback.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_CTX_set_cert_verify_callback(SSL_CTX *ctx, int (*cb)(X509_STORE_CTX *, void *), void *arg)
+     * }
+     */
+    public static void SSL_CTX_set_cert_verify_callback(MemorySegment ctx, MemorySegment cb, MemorySegment arg) {
+        var mh$ = SSL_CTX_set_cert_verify_callback.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_set_cert_verify_callback", ctx, cb, arg);
+            }
+            mh$.invokeExact(ctx, cb, arg);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CTX_set_cert_cb {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_set_cert_cb");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_CTX_set_cert_cb(SSL_CTX *c, int (*cb)(SSL *, void *), void *arg)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_set_cert_cb$descriptor() {
+        return SSL_CTX_set_cert_cb.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_CTX_set_cert_cb(SSL_CTX *c, int (*cb)(SSL *, void *), void *arg)
+     * }
+     */
+    public static MethodHandle SSL_CTX_set_cert_cb$handle() {
+        return SSL_CTX_set_cert_cb.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_CTX_set_cert_cb(SSL_CTX *c, int (*cb)(SSL *, void *), void *arg)
+     * }
+     */
+    public static MemorySegment SSL_CTX_set_cert_cb$address() {
+        return SSL_CTX_set_cert_cb.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_CTX_set_cert_cb(SSL_CTX *c, int (*cb)(SSL *, void *), void *arg)
+     * }
+     */
+    public static void SSL_CTX_set_cert_cb(MemorySegment c, MemorySegment cb, MemorySegment arg) {
+        var mh$ = SSL_CTX_set_cert_cb.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_set_cert_cb", c, cb, arg);
+            }
+            mh$.invokeExact(c, cb, arg);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_CTX_use_cert_and_key {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_INT,
@@ -2222,6 +3785,68 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_new", ctx);
             }
             return (MemorySegment)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_session_id_context {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_session_id_context");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_set_session_id_context(SSL *ssl, const unsigned char *sid_ctx, unsigned int sid_ctx_len)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_session_id_context$descriptor() {
+        return SSL_set_session_id_context.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_set_session_id_context(SSL *ssl, const unsigned char *sid_ctx, unsigned int sid_ctx_len)
+     * }
+     */
+    public static MethodHandle SSL_set_session_id_context$handle() {
+        return SSL_set_session_id_context.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_set_session_id_context(SSL *ssl, const unsigned char *sid_ctx, unsigned int sid_ctx_len)
+     * }
+     */
+    public static MemorySegment SSL_set_session_id_context$address() {
+        return SSL_set_session_id_context.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_set_session_id_context(SSL *ssl, const unsigned char *sid_ctx, unsigned int sid_ctx_len)
+     * }
+     */
+    public static int SSL_set_session_id_context(MemorySegment ssl, MemorySegment sid_ctx, int sid_ctx_len) {
+        var mh$ = SSL_set_session_id_context.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_session_id_context", ssl, sid_ctx, sid_ctx_len);
+            }
+            return (int)mh$.invokeExact(ssl, sid_ctx, sid_ctx_len);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -2413,6 +4038,248 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_certs_clear {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_certs_clear");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_certs_clear(SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_certs_clear$descriptor() {
+        return SSL_certs_clear.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_certs_clear(SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_certs_clear$handle() {
+        return SSL_certs_clear.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_certs_clear(SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_certs_clear$address() {
+        return SSL_certs_clear.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_certs_clear(SSL *s)
+     * }
+     */
+    public static void SSL_certs_clear(MemorySegment s) {
+        var mh$ = SSL_certs_clear.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_certs_clear", s);
+            }
+            mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_free {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_free");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_free(SSL *ssl)
+     * }
+     */
+    public static FunctionDescriptor SSL_free$descriptor() {
+        return SSL_free.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_free(SSL *ssl)
+     * }
+     */
+    public static MethodHandle SSL_free$handle() {
+        return SSL_free.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_free(SSL *ssl)
+     * }
+     */
+    public static MemorySegment SSL_free$address() {
+        return SSL_free.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_free(SSL *ssl)
+     * }
+     */
+    public static void SSL_free(MemorySegment ssl) {
+        var mh$ = SSL_free.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_free", ssl);
+            }
+            mh$.invokeExact(ssl);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_read {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_read");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_read(SSL *ssl, void *buf, int num)
+     * }
+     */
+    public static FunctionDescriptor SSL_read$descriptor() {
+        return SSL_read.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_read(SSL *ssl, void *buf, int num)
+     * }
+     */
+    public static MethodHandle SSL_read$handle() {
+        return SSL_read.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_read(SSL *ssl, void *buf, int num)
+     * }
+     */
+    public static MemorySegment SSL_read$address() {
+        return SSL_read.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_read(SSL *ssl, void *buf, int num)
+     * }
+     */
+    public static int SSL_read(MemorySegment ssl, MemorySegment buf, int num) {
+        var mh$ = SSL_read.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_read", ssl, buf, num);
+            }
+            return (int)mh$.invokeExact(ssl, buf, num);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_peek {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_peek");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_peek(SSL *ssl, void *buf, int num)
+     * }
+     */
+    public static FunctionDescriptor SSL_peek$descriptor() {
+        return SSL_peek.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_peek(SSL *ssl, void *buf, int num)
+     * }
+     */
+    public static MethodHandle SSL_peek$handle() {
+        return SSL_peek.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_peek(SSL *ssl, void *buf, int num)
+     * }
+     */
+    public static MemorySegment SSL_peek$address() {
+        return SSL_peek.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_peek(SSL *ssl, void *buf, int num)
+     * }
+     */
+    public static int SSL_peek(MemorySegment ssl, MemorySegment buf, int num) {
+        var mh$ = SSL_peek.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_peek", ssl, buf, num);
+            }
+            return (int)mh$.invokeExact(ssl, buf, num);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_ctrl {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_LONG,
@@ -2532,6 +4399,68 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_CTX_ctrl", ctx, cmd, larg, parg);
             }
             return (long)mh$.invokeExact(ctx, cmd, larg, parg);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CTX_callback_ctrl {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_callback_ctrl");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * long SSL_CTX_callback_ctrl(SSL_CTX *, int, void (*)(void))
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_callback_ctrl$descriptor() {
+        return SSL_CTX_callback_ctrl.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * long SSL_CTX_callback_ctrl(SSL_CTX *, int, void (*)(void))
+     * }
+     */
+    public static MethodHandle SSL_CTX_callback_ctrl$handle() {
+        return SSL_CTX_callback_ctrl.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * long SSL_CTX_callback_ctrl(SSL_CTX *, int, void (*)(void))
+     * }
+     */
+    public static MemorySegment SSL_CTX_callback_ctrl$address() {
+        return SSL_CTX_callback_ctrl.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * long SSL_CTX_callback_ctrl(SSL_CTX *, int, void (*)(void))
+     * }
+     */
+    public static long SSL_CTX_callback_ctrl(MemorySegment x0, int x1, MemorySegment x2) {
+        var mh$ = SSL_CTX_callback_ctrl.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_callback_ctrl", x0, x1, x2);
+            }
+            return (long)mh$.invokeExact(x0, x1, x2);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -2716,6 +4645,66 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_CTX_get_ciphers {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_get_ciphers");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_SSL_CIPHER *SSL_CTX_get_ciphers(const SSL_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_get_ciphers$descriptor() {
+        return SSL_CTX_get_ciphers.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_SSL_CIPHER *SSL_CTX_get_ciphers(const SSL_CTX *ctx)
+     * }
+     */
+    public static MethodHandle SSL_CTX_get_ciphers$handle() {
+        return SSL_CTX_get_ciphers.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_SSL_CIPHER *SSL_CTX_get_ciphers(const SSL_CTX *ctx)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get_ciphers$address() {
+        return SSL_CTX_get_ciphers.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_SSL_CIPHER *SSL_CTX_get_ciphers(const SSL_CTX *ctx)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get_ciphers(MemorySegment ctx) {
+        var mh$ = SSL_CTX_get_ciphers.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_get_ciphers", ctx);
+            }
+            return (MemorySegment)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_shutdown {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_INT,
@@ -2769,6 +4758,426 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_shutdown", s);
             }
             return (int)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_verify_client_post_handshake {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_verify_client_post_handshake");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_verify_client_post_handshake(SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_verify_client_post_handshake$descriptor() {
+        return SSL_verify_client_post_handshake.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_verify_client_post_handshake(SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_verify_client_post_handshake$handle() {
+        return SSL_verify_client_post_handshake.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_verify_client_post_handshake(SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_verify_client_post_handshake$address() {
+        return SSL_verify_client_post_handshake.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_verify_client_post_handshake(SSL *s)
+     * }
+     */
+    public static int SSL_verify_client_post_handshake(MemorySegment s) {
+        var mh$ = SSL_verify_client_post_handshake.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_verify_client_post_handshake", s);
+            }
+            return (int)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_post_handshake_auth {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_post_handshake_auth");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_set_post_handshake_auth(SSL *s, int val)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_post_handshake_auth$descriptor() {
+        return SSL_set_post_handshake_auth.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_set_post_handshake_auth(SSL *s, int val)
+     * }
+     */
+    public static MethodHandle SSL_set_post_handshake_auth$handle() {
+        return SSL_set_post_handshake_auth.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_set_post_handshake_auth(SSL *s, int val)
+     * }
+     */
+    public static MemorySegment SSL_set_post_handshake_auth$address() {
+        return SSL_set_post_handshake_auth.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_set_post_handshake_auth(SSL *s, int val)
+     * }
+     */
+    public static void SSL_set_post_handshake_auth(MemorySegment s, int val) {
+        var mh$ = SSL_set_post_handshake_auth.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_post_handshake_auth", s, val);
+            }
+            mh$.invokeExact(s, val);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set0_CA_list {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set0_CA_list");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_set0_CA_list(SSL *s, struct stack_st_X509_NAME *name_list)
+     * }
+     */
+    public static FunctionDescriptor SSL_set0_CA_list$descriptor() {
+        return SSL_set0_CA_list.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_set0_CA_list(SSL *s, struct stack_st_X509_NAME *name_list)
+     * }
+     */
+    public static MethodHandle SSL_set0_CA_list$handle() {
+        return SSL_set0_CA_list.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_set0_CA_list(SSL *s, struct stack_st_X509_NAME *name_list)
+     * }
+     */
+    public static MemorySegment SSL_set0_CA_list$address() {
+        return SSL_set0_CA_list.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_set0_CA_list(SSL *s, struct stack_st_X509_NAME *name_list)
+     * }
+     */
+    public static void SSL_set0_CA_list(MemorySegment s, MemorySegment name_list) {
+        var mh$ = SSL_set0_CA_list.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set0_CA_list", s, name_list);
+            }
+            mh$.invokeExact(s, name_list);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CTX_get0_CA_list {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_get0_CA_list");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const struct stack_st_X509_NAME *SSL_CTX_get0_CA_list(const SSL_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_get0_CA_list$descriptor() {
+        return SSL_CTX_get0_CA_list.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const struct stack_st_X509_NAME *SSL_CTX_get0_CA_list(const SSL_CTX *ctx)
+     * }
+     */
+    public static MethodHandle SSL_CTX_get0_CA_list$handle() {
+        return SSL_CTX_get0_CA_list.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const struct stack_st_X509_NAME *SSL_CTX_get0_CA_list(const SSL_CTX *ctx)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get0_CA_list$address() {
+        return SSL_CTX_get0_CA_list.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const struct stack_st_X509_NAME *SSL_CTX_get0_CA_list(const SSL_CTX *ctx)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get0_CA_list(MemorySegment ctx) {
+        var mh$ = SSL_CTX_get0_CA_list.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_get0_CA_list", ctx);
+            }
+            return (MemorySegment)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_get0_peer_CA_list {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get0_peer_CA_list");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const struct stack_st_X509_NAME *SSL_get0_peer_CA_list(const SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_get0_peer_CA_list$descriptor() {
+        return SSL_get0_peer_CA_list.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const struct stack_st_X509_NAME *SSL_get0_peer_CA_list(const SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_get0_peer_CA_list$handle() {
+        return SSL_get0_peer_CA_list.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const struct stack_st_X509_NAME *SSL_get0_peer_CA_list(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get0_peer_CA_list$address() {
+        return SSL_get0_peer_CA_list.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const struct stack_st_X509_NAME *SSL_get0_peer_CA_list(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get0_peer_CA_list(MemorySegment s) {
+        var mh$ = SSL_get0_peer_CA_list.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get0_peer_CA_list", s);
+            }
+            return (MemorySegment)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_client_CA_list {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_client_CA_list");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_set_client_CA_list(SSL *s, struct stack_st_X509_NAME *name_list)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_client_CA_list$descriptor() {
+        return SSL_set_client_CA_list.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_set_client_CA_list(SSL *s, struct stack_st_X509_NAME *name_list)
+     * }
+     */
+    public static MethodHandle SSL_set_client_CA_list$handle() {
+        return SSL_set_client_CA_list.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_set_client_CA_list(SSL *s, struct stack_st_X509_NAME *name_list)
+     * }
+     */
+    public static MemorySegment SSL_set_client_CA_list$address() {
+        return SSL_set_client_CA_list.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_set_client_CA_list(SSL *s, struct stack_st_X509_NAME *name_list)
+     * }
+     */
+    public static void SSL_set_client_CA_list(MemorySegment s, MemorySegment name_list) {
+        var mh$ = SSL_set_client_CA_list.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_client_CA_list", s, name_list);
+            }
+            mh$.invokeExact(s, name_list);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CTX_get_client_CA_list {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_get_client_CA_list");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_NAME *SSL_CTX_get_client_CA_list(const SSL_CTX *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_get_client_CA_list$descriptor() {
+        return SSL_CTX_get_client_CA_list.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_NAME *SSL_CTX_get_client_CA_list(const SSL_CTX *s)
+     * }
+     */
+    public static MethodHandle SSL_CTX_get_client_CA_list$handle() {
+        return SSL_CTX_get_client_CA_list.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_NAME *SSL_CTX_get_client_CA_list(const SSL_CTX *s)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get_client_CA_list$address() {
+        return SSL_CTX_get_client_CA_list.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_X509_NAME *SSL_CTX_get_client_CA_list(const SSL_CTX *s)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get_client_CA_list(MemorySegment s) {
+        var mh$ = SSL_CTX_get_client_CA_list.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_get_client_CA_list", s);
+            }
+            return (MemorySegment)mh$.invokeExact(s);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -2887,6 +5296,246 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_set_accept_state", s);
             }
             mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_dup_CA_list {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_dup_CA_list");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_NAME *SSL_dup_CA_list(const struct stack_st_X509_NAME *sk)
+     * }
+     */
+    public static FunctionDescriptor SSL_dup_CA_list$descriptor() {
+        return SSL_dup_CA_list.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_NAME *SSL_dup_CA_list(const struct stack_st_X509_NAME *sk)
+     * }
+     */
+    public static MethodHandle SSL_dup_CA_list$handle() {
+        return SSL_dup_CA_list.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_NAME *SSL_dup_CA_list(const struct stack_st_X509_NAME *sk)
+     * }
+     */
+    public static MemorySegment SSL_dup_CA_list$address() {
+        return SSL_dup_CA_list.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_X509_NAME *SSL_dup_CA_list(const struct stack_st_X509_NAME *sk)
+     * }
+     */
+    public static MemorySegment SSL_dup_CA_list(MemorySegment sk) {
+        var mh$ = SSL_dup_CA_list.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_dup_CA_list", sk);
+            }
+            return (MemorySegment)mh$.invokeExact(sk);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_get_certificate {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_certificate");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509 *SSL_get_certificate(const SSL *ssl)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_certificate$descriptor() {
+        return SSL_get_certificate.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509 *SSL_get_certificate(const SSL *ssl)
+     * }
+     */
+    public static MethodHandle SSL_get_certificate$handle() {
+        return SSL_get_certificate.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509 *SSL_get_certificate(const SSL *ssl)
+     * }
+     */
+    public static MemorySegment SSL_get_certificate$address() {
+        return SSL_get_certificate.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509 *SSL_get_certificate(const SSL *ssl)
+     * }
+     */
+    public static MemorySegment SSL_get_certificate(MemorySegment ssl) {
+        var mh$ = SSL_get_certificate.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_certificate", ssl);
+            }
+            return (MemorySegment)mh$.invokeExact(ssl);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CTX_get0_certificate {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_get0_certificate");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509 *SSL_CTX_get0_certificate(const SSL_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_get0_certificate$descriptor() {
+        return SSL_CTX_get0_certificate.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509 *SSL_CTX_get0_certificate(const SSL_CTX *ctx)
+     * }
+     */
+    public static MethodHandle SSL_CTX_get0_certificate$handle() {
+        return SSL_CTX_get0_certificate.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509 *SSL_CTX_get0_certificate(const SSL_CTX *ctx)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get0_certificate$address() {
+        return SSL_CTX_get0_certificate.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509 *SSL_CTX_get0_certificate(const SSL_CTX *ctx)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get0_certificate(MemorySegment ctx) {
+        var mh$ = SSL_CTX_get0_certificate.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_get0_certificate", ctx);
+            }
+            return (MemorySegment)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CTX_get0_privatekey {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_get0_privatekey");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * EVP_PKEY *SSL_CTX_get0_privatekey(const SSL_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_get0_privatekey$descriptor() {
+        return SSL_CTX_get0_privatekey.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * EVP_PKEY *SSL_CTX_get0_privatekey(const SSL_CTX *ctx)
+     * }
+     */
+    public static MethodHandle SSL_CTX_get0_privatekey$handle() {
+        return SSL_CTX_get0_privatekey.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * EVP_PKEY *SSL_CTX_get0_privatekey(const SSL_CTX *ctx)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get0_privatekey$address() {
+        return SSL_CTX_get0_privatekey.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * EVP_PKEY *SSL_CTX_get0_privatekey(const SSL_CTX *ctx)
+     * }
+     */
+    public static MemorySegment SSL_CTX_get0_privatekey(MemorySegment ctx) {
+        var mh$ = SSL_CTX_get0_privatekey.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_get0_privatekey", ctx);
+            }
+            return (MemorySegment)mh$.invokeExact(ctx);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -3195,6 +5844,126 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_get_session {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_session");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * SSL_SESSION *SSL_get_session(const SSL *ssl)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_session$descriptor() {
+        return SSL_get_session.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * SSL_SESSION *SSL_get_session(const SSL *ssl)
+     * }
+     */
+    public static MethodHandle SSL_get_session$handle() {
+        return SSL_get_session.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * SSL_SESSION *SSL_get_session(const SSL *ssl)
+     * }
+     */
+    public static MemorySegment SSL_get_session$address() {
+        return SSL_get_session.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * SSL_SESSION *SSL_get_session(const SSL *ssl)
+     * }
+     */
+    public static MemorySegment SSL_get_session(MemorySegment ssl) {
+        var mh$ = SSL_get_session.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_session", ssl);
+            }
+            return (MemorySegment)mh$.invokeExact(ssl);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_get_SSL_CTX {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_SSL_CTX");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * SSL_CTX *SSL_get_SSL_CTX(const SSL *ssl)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_SSL_CTX$descriptor() {
+        return SSL_get_SSL_CTX.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * SSL_CTX *SSL_get_SSL_CTX(const SSL *ssl)
+     * }
+     */
+    public static MethodHandle SSL_get_SSL_CTX$handle() {
+        return SSL_get_SSL_CTX.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * SSL_CTX *SSL_get_SSL_CTX(const SSL *ssl)
+     * }
+     */
+    public static MemorySegment SSL_get_SSL_CTX$address() {
+        return SSL_get_SSL_CTX.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * SSL_CTX *SSL_get_SSL_CTX(const SSL *ssl)
+     * }
+     */
+    public static MemorySegment SSL_get_SSL_CTX(MemorySegment ssl) {
+        var mh$ = SSL_get_SSL_CTX.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_SSL_CTX", ssl);
+            }
+            return (MemorySegment)mh$.invokeExact(ssl);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_set_SSL_CTX {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_POINTER,
@@ -3249,6 +6018,66 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_set_SSL_CTX", ssl, ctx);
             }
             return (MemorySegment)mh$.invokeExact(ssl, ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_get0_verified_chain {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get0_verified_chain");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_X509 *SSL_get0_verified_chain(const SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_get0_verified_chain$descriptor() {
+        return SSL_get0_verified_chain.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_X509 *SSL_get0_verified_chain(const SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_get0_verified_chain$handle() {
+        return SSL_get0_verified_chain.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_X509 *SSL_get0_verified_chain(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get0_verified_chain$address() {
+        return SSL_get0_verified_chain.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_X509 *SSL_get0_verified_chain(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get0_verified_chain(MemorySegment s) {
+        var mh$ = SSL_get0_verified_chain.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get0_verified_chain", s);
+            }
+            return (MemorySegment)mh$.invokeExact(s);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -3430,6 +6259,67 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_get_ex_data_X509_STORE_CTX_idx");
             }
             return (int)mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_num_tickets {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_num_tickets");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_set_num_tickets(SSL *s, size_t num_tickets)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_num_tickets$descriptor() {
+        return SSL_set_num_tickets.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_set_num_tickets(SSL *s, size_t num_tickets)
+     * }
+     */
+    public static MethodHandle SSL_set_num_tickets$handle() {
+        return SSL_set_num_tickets.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_set_num_tickets(SSL *s, size_t num_tickets)
+     * }
+     */
+    public static MemorySegment SSL_set_num_tickets$address() {
+        return SSL_set_num_tickets.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_set_num_tickets(SSL *s, size_t num_tickets)
+     * }
+     */
+    public static int SSL_set_num_tickets(MemorySegment s, long num_tickets) {
+        var mh$ = SSL_set_num_tickets.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_num_tickets", s, num_tickets);
+            }
+            return (int)mh$.invokeExact(s, num_tickets);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -3917,6 +6807,253 @@ public class ssl_h extends c_types {
            throw new AssertionError("should not reach here", ex$);
         }
     }
+
+    private static class SSL_get_security_level {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_security_level");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_get_security_level(const SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_security_level$descriptor() {
+        return SSL_get_security_level.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_get_security_level(const SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_get_security_level$handle() {
+        return SSL_get_security_level.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_get_security_level(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get_security_level$address() {
+        return SSL_get_security_level.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_get_security_level(const SSL *s)
+     * }
+     */
+    public static int SSL_get_security_level(MemorySegment s) {
+        var mh$ = SSL_get_security_level.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_security_level", s);
+            }
+            return (int)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_CTX_set_session_ticket_cb {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_set_session_ticket_cb");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_CTX_set_session_ticket_cb(SSL_CTX *ctx, SSL_CTX_generate_session_ticket_fn gen_cb, SSL_CTX_decrypt_session_ticket_fn dec_cb, void *arg)
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_set_session_ticket_cb$descriptor() {
+        return SSL_CTX_set_session_ticket_cb.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_CTX_set_session_ticket_cb(SSL_CTX *ctx, SSL_CTX_generate_session_ticket_fn gen_cb, SSL_CTX_decrypt_session_ticket_fn dec_cb, void *arg)
+     * }
+     */
+    public static MethodHandle SSL_CTX_set_session_ticket_cb$handle() {
+        return SSL_CTX_set_session_ticket_cb.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_CTX_set_session_ticket_cb(SSL_CTX *ctx, SSL_CTX_generate_session_ticket_fn gen_cb, SSL_CTX_decrypt_session_ticket_fn dec_cb, void *arg)
+     * }
+     */
+    public static MemorySegment SSL_CTX_set_session_ticket_cb$address() {
+        return SSL_CTX_set_session_ticket_cb.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_CTX_set_session_ticket_cb(SSL_CTX *ctx, SSL_CTX_generate_session_ticket_fn gen_cb, SSL_CTX_decrypt_session_ticket_fn dec_cb, void *arg)
+     * }
+     */
+    public static int SSL_CTX_set_session_ticket_cb(MemorySegment ctx, MemorySegment gen_cb, MemorySegment dec_cb, MemorySegment arg) {
+        var mh$ = SSL_CTX_set_session_ticket_cb.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_set_session_ticket_cb", ctx, gen_cb, dec_cb, arg);
+            }
+            return (int)mh$.invokeExact(ctx, gen_cb, dec_cb, arg);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_SESSION_set1_ticket_appdata {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_SESSION_set1_ticket_appdata");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_set1_ticket_appdata(SSL_SESSION *ss, const void *data, size_t len)
+     * }
+     */
+    public static FunctionDescriptor SSL_SESSION_set1_ticket_appdata$descriptor() {
+        return SSL_SESSION_set1_ticket_appdata.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_set1_ticket_appdata(SSL_SESSION *ss, const void *data, size_t len)
+     * }
+     */
+    public static MethodHandle SSL_SESSION_set1_ticket_appdata$handle() {
+        return SSL_SESSION_set1_ticket_appdata.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_set1_ticket_appdata(SSL_SESSION *ss, const void *data, size_t len)
+     * }
+     */
+    public static MemorySegment SSL_SESSION_set1_ticket_appdata$address() {
+        return SSL_SESSION_set1_ticket_appdata.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_SESSION_set1_ticket_appdata(SSL_SESSION *ss, const void *data, size_t len)
+     * }
+     */
+    public static int SSL_SESSION_set1_ticket_appdata(MemorySegment ss, MemorySegment data, long len) {
+        var mh$ = SSL_SESSION_set1_ticket_appdata.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_SESSION_set1_ticket_appdata", ss, data, len);
+            }
+            return (int)mh$.invokeExact(ss, data, len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_SESSION_get0_ticket_appdata {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_SESSION_get0_ticket_appdata");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_get0_ticket_appdata(SSL_SESSION *ss, void **data, size_t *len)
+     * }
+     */
+    public static FunctionDescriptor SSL_SESSION_get0_ticket_appdata$descriptor() {
+        return SSL_SESSION_get0_ticket_appdata.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_get0_ticket_appdata(SSL_SESSION *ss, void **data, size_t *len)
+     * }
+     */
+    public static MethodHandle SSL_SESSION_get0_ticket_appdata$handle() {
+        return SSL_SESSION_get0_ticket_appdata.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_SESSION_get0_ticket_appdata(SSL_SESSION *ss, void **data, size_t *len)
+     * }
+     */
+    public static MemorySegment SSL_SESSION_get0_ticket_appdata$address() {
+        return SSL_SESSION_get0_ticket_appdata.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_SESSION_get0_ticket_appdata(SSL_SESSION *ss, void **data, size_t *len)
+     * }
+     */
+    public static int SSL_SESSION_get0_ticket_appdata(MemorySegment ss, MemorySegment data, MemorySegment len) {
+        var mh$ = SSL_SESSION_get0_ticket_appdata.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_SESSION_get0_ticket_appdata", ss, data, len);
+            }
+            return (int)mh$.invokeExact(ss, data, len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
     private static final long SSL_OP_IGNORE_UNEXPECTED_EOF = 128L;
     /**
      * {@snippet lang=c :
@@ -3934,6 +7071,15 @@ public class ssl_h extends c_types {
      */
     public static long SSL_OP_NO_TICKET() {
         return SSL_OP_NO_TICKET;
+    }
+    private static final long SSL_OP_CIPHER_SERVER_PREFERENCE = 4194304L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_OP_CIPHER_SERVER_PREFERENCE 4194304
+     * }
+     */
+    public static long SSL_OP_CIPHER_SERVER_PREFERENCE() {
+        return SSL_OP_CIPHER_SERVER_PREFERENCE;
     }
     private static final long SSL_OP_NO_RENEGOTIATION = 1073741824L;
     /**

@@ -39,8 +39,23 @@ public class BioKind {
     }
 
     /** Connects or shakes hands before a transfer; false if that would block. The chain is not locked. */
-    public boolean prepare(Link link) throws IOException {
+    public boolean prepare(Link link, Deadline limit) throws IOException {
         return true;
+    }
+
+    /** When getting this member and all beneath it ready must have ended. The chain is not locked. */
+    public Deadline preparationLimit() {
+        return Deadline.NEVER;
+    }
+
+    /** How many bytes a read would give without waiting. The chain is not locked. */
+    public long available(Link link) throws IOException {
+        return Reading.buffered(link);
+    }
+
+    /** Gives a better cause, if it knows one, for a write that failed beneath it. The chain may be unlocked. */
+    public IOException reconsider(Link link, IOException failure) {
+        return failure;
     }
 
     /** As a filter, whether a flush ends its encoding. The flush of a stream view then goes round it. */

@@ -100,7 +100,7 @@ public final class Closing {
         try {
             finishOutput();
         } catch (Throwable t) {
-            record(t, reported);
+            record(Failures.reconsidered(head, t), reported);
         }
         chain.finishing = false;
         if (chain.hasWaiters()) {

@@ -23,12 +23,30 @@ public final class Driver {
 
     /** Gets the members from {@code link} down ready for data, lowest first. False if that would block. */
     public static boolean prepare(Link link) throws IOException {
+        return prepare(link, Deadline.NEVER);
+    }
+
+    private static boolean prepare(Link link, Deadline outer) throws IOException {
+        Deadline limit = outer.earlier(link.kind().preparationLimit());
         Link next = link.next();
-        if (next != null && next.shape().driven() && !prepare(next)) {
+        if (next != null && next.shape().driven() && !prepare(next, limit)) {
             link.setRetry(next.retry());
             return false;
         }
-        return link.kind().prepare(link);
+        return link.kind().prepare(link, limit);
+    }
+
+    /** One attempt, with no wait after it. */
+    static long once(Link link, Step step) throws IOException {
+        Chain chain = link.enter();
+        Attempt attempt = chain.beginAttempt(link, false);
+        try {
+            link.setRetry(RetryReason.NONE);
+            return step.attempt();
+        } finally {
+            chain.endAttempt(attempt);
+            link.exit(chain);
+        }
     }
 
     /**

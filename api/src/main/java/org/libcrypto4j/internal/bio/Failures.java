@@ -1,6 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.nio.channels.AsynchronousCloseException;
 import java.util.List;
 import java.util.Objects;
@@ -44,6 +45,23 @@ public final class Failures {
         return explained != null || (isEnd && errors.isEmpty())
                 ? explained
                 : new Account(outcome.failure(), link.tail());
+    }
+
+    /** The failure of a write, or a better account of it from TLS. */
+    public static Throwable reconsidered(Link link, Throwable thrown) {
+        if (!link.shape().session()
+                || link.chain().isNested()
+                || thrown instanceof InterruptedIOException
+                || thrown instanceof AsynchronousCloseException
+                || !(thrown instanceof IOException first)) {
+            return thrown;
+        }
+        IOException failure = first;
+        for (Link member = link; member != null; member = member.next()) {
+            failure = member.kind().reconsider(member, failure);
+        }
+        link.chain().lastFailure = failure;
+        return failure;
     }
 
     static boolean hasLostOutput(Link link) {

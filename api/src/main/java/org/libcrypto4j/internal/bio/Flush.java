@@ -11,6 +11,7 @@ import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.Upcalls;
 
 /** {@code BIO_flush}, steered round the filters that it must not reach. */
 public final class Flush {
@@ -33,7 +34,11 @@ public final class Flush {
     public static boolean flush(Link link, Depth depth) throws IOException {
         link.requireOpen();
         Refusals.requireUnspoilt(link, true);
-        return regardless(link, depth);
+        try {
+            return regardless(link, depth);
+        } catch (IOException e) {
+            throw Upcalls.rethrow(Failures.reconsidered(link, e));
+        }
     }
 
     /** As {@link #flush}, even if a write has failed. */

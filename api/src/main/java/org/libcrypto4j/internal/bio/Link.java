@@ -163,6 +163,10 @@ public final class Link {
         return chain.lastFailure == thrown;
     }
 
+    public @Nullable Transport transport() {
+        return shape.transport();
+    }
+
     /** Whether the chain ends in a transport that we wait for. */
     public boolean blocks() {
         Transport transport = shape.transport();

@@ -1,6 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_PENDING;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -41,6 +42,36 @@ public final class Reading {
     public static void beginInput(Link link) {
         link.requireOpen();
         link.ledger().beginInput();
+    }
+
+    /** Runs a step that reads on the input that has arrived. Answers 0, without running it, if that might wait. */
+    public static long glance(Link link, Driver.Step step) throws IOException {
+        Link source = link.tail();
+        if (!link.blocks()
+                && !source.kind().has(Trait.IN_MEMORY)
+                && !source.ledger().hasBlocked()) {
+            return 0;
+        }
+        try (Turn turn = Turn.tryToRead(link)) {
+            Transport transport = link.transport();
+            long result = turn == null ? 0 : Driver.once(link, step);
+            while (turn != null && result == 0 && transport != null && transport.fetch()) {
+                result = Driver.once(link, step);
+            }
+            return result;
+        }
+    }
+
+    /** What a source holds, or a filter that passes input on unchanged. Any other's may yield nothing yet. */
+    static long buffered(Link link) throws IOException {
+        Link next = link.next();
+        if (!link.isFilter()) {
+            return link.owner().pending();
+        } else if (next == null || link.kind().has(Trait.JAVA) || !link.kind().has(Trait.PASSES_FAILURES)) {
+            return 0;
+        }
+        return link.run((_, _) -> Math.max(0, Control.ownPending(link, BIO_CTRL_PENDING())))
+                + next.kind().available(next);
     }
 
     /** Goes on only where that cannot block. */

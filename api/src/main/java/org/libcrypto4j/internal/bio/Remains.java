@@ -1,5 +1,6 @@
 package org.libcrypto4j.internal.bio;
 
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_POP;
 import static org.libcrypto4j.bindings.bio_h.BIO_free;
 import static org.libcrypto4j.bindings.bio_h.BIO_pop;
 
@@ -28,6 +29,10 @@ final class Remains implements Consumer<MemorySegment> {
         try {
             // Unlinked first, as foreign code may still hold a reference to either side.
             if (below != null && !borrowed) {
+                // TLS would replace the BIO in its record layer, and crashes if making that layer had failed.
+                if (tap != null && kind.has(Trait.SESSION)) {
+                    tap.ignore(BIO_CTRL_POP());
+                }
                 BIO_pop(bio);
             }
             if (tap != null) {

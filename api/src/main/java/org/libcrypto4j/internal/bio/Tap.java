@@ -131,6 +131,11 @@ public final class Tap {
         }
     }
 
+    /** Keeps a ctrl from the BIO for good. */
+    void ignore(int command) {
+        hold = new Hold(command, 0);
+    }
+
     /** The free event comes from here, as a callback that failed in {@code BIO_free} would leak the BIO. */
     void detach(MemorySegment bio) {
         remove(bio);

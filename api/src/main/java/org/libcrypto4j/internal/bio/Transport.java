@@ -31,6 +31,11 @@ public interface Transport {
     /** Passes on as much of the backlog as it can without waiting. The chain is locked. */
     default void drain() throws IOException {}
 
+    /** Takes in input that has arrived and that a read would not find by itself, without waiting. True if any. */
+    default boolean fetch() throws IOException {
+        return false;
+    }
+
     /** Waits for input or for room, as a reader must while a backlog has no writer to see to it. */
     default void awaitEither(Deadline deadline) throws IOException {
         await(RetryReason.READ, deadline);

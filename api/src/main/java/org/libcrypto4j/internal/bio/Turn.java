@@ -37,6 +37,17 @@ public final class Turn implements AutoCloseable {
         return turn;
     }
 
+    /** Null if another thread is reading. */
+    static @Nullable Turn tryToRead(Link link) {
+        if (!link.blocks() || link.isEntered()) {
+            return NONE;
+        }
+        ReentrantLock lock = link.chain().waiters().readTurn;
+        Turn turn = new Turn(lock);
+        StackRoom.require();
+        return lock.tryLock() ? turn : null;
+    }
+
     @Override
     public void close() {
         if (lock != null) {

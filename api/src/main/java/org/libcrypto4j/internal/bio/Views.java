@@ -76,13 +76,9 @@ public final class Views {
             return (int) whileOpen(link, Views::streamClosed, () -> Views.read(link, part));
         }
 
-        // What a filter has pending may be input that yields nothing yet, so only a source's count is a promise.
         @Override
         public int available() throws IOException {
-            long count = whileOpen(
-                    link,
-                    Views::streamClosed,
-                    () -> link.isFilter() ? 0 : link.owner().pending());
+            long count = whileOpen(link, Views::streamClosed, () -> link.kind().available(link));
             return (int) Math.min(count, Integer.MAX_VALUE);
         }
 

@@ -97,7 +97,7 @@ public final class Writing {
             if (t instanceof IllegalStateException && total > 0 && !link.isOpen() && link.blocks()) {
                 throw Wait.closedUnder(t);
             }
-            throw Upcalls.rethrow(failAfterBytes(link, total, t));
+            throw Upcalls.rethrow(failAfterBytes(link, total, Failures.reconsidered(link, t)));
         }
     }
 

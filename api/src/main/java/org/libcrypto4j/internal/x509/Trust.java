@@ -24,6 +24,8 @@ import org.libcrypto4j.x509.Verifier;
 public abstract class Trust {
     private static @Nullable Function<Verifier, Trust> finder;
 
+    private volatile boolean looksUp;
+
     /** Lets {@link Verifier} share this with the other packages, and not with users. */
     public static void findWith(Function<Verifier, Trust> function) {
         finder = function;
@@ -43,6 +45,16 @@ public abstract class Trust {
         call.check(X509_STORE_CTX_init(attempt, store, leaf, untrusted), "start verifying");
         X509_STORE_CTX_set0_crls(attempt, crls);
         return attempt;
+    }
+
+    /** Whether the store has all that it trusts in memory, and looks nothing up in a directory. */
+    public final boolean holdsEveryAnchor() {
+        return !looksUp;
+    }
+
+    /** Part of building the verifier. */
+    public final void noteLookUp() {
+        looksUp = true;
     }
 
     public abstract LibraryContext context();

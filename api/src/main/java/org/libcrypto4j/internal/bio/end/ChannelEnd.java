@@ -3,6 +3,7 @@ package org.libcrypto4j.internal.bio.end;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
+import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channel;
 import java.nio.channels.DatagramChannel;
@@ -17,11 +18,12 @@ import java.nio.channels.spi.AbstractInterruptibleChannel;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.SocketEnd;
 import org.libcrypto4j.internal.bio.Transport;
 import org.libcrypto4j.internal.bio.handler.OwnEnd;
 
 /** A BIO over a channel that is not waited for, which reads and writes C's buffers directly. */
-public final class ChannelEnd implements OwnEnd, Transport {
+public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
     private final Channel channel;
     private volatile boolean closeFlag = true;
 
@@ -131,6 +133,21 @@ public final class ChannelEnd implements OwnEnd, Transport {
             channel.close();
         }
     }
+
+    @Override
+    public void sendAtOnce() {
+        JdkSockets.sendAtOnce(JdkSockets.of(channel));
+    }
+
+    @Override
+    public int remotePort() {
+        Socket socket = JdkSockets.of(channel);
+        return socket == null ? 0 : socket.getPort();
+    }
+
+    // It may be in the user's selector, which expects a close to cancel its key.
+    @Override
+    public void lingerOnClose() {}
 
     @Override
     public boolean blocks() {

@@ -88,8 +88,8 @@ public final class ConnectEnd extends DescriptorEnd {
     }
 
     @Override
-    public boolean prepare(Link link) throws IOException {
-        return connect(link, Deadline.NEVER);
+    public boolean prepare(Link link, Deadline limit) throws IOException {
+        return connect(link, limit);
     }
 
     @Override
@@ -142,13 +142,13 @@ public final class ConnectEnd extends DescriptorEnd {
     }
 
     @Override
-    public void close() {
+    void free() {
         if (!closeFlag && heir.address() != 0) {
             BIO_meth_set_destroy$destroy.invoke(BIO_meth_get_destroy(BIO_s_connect()), heir);
             BIO_set_data(heir, BIO_get_data(original()));
         }
         BIO_free(heir);
-        super.close();
+        super.free();
     }
 
     private void aimAt(Call call, String target) {

@@ -4,8 +4,10 @@ import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FD;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_shutdown;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
+import static org.libcrypto4j.bindings.bio_h.BIO_set_tcp_ndelay;
 
 import java.io.IOException;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Map;
@@ -17,12 +19,14 @@ import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Errno;
 import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Mode;
 import org.libcrypto4j.internal.bio.NativeIo;
+import org.libcrypto4j.internal.bio.SocketEnd;
 import org.libcrypto4j.internal.bio.handler.BufferedTransport;
 import org.libcrypto4j.internal.bio.handler.CheckedKinds;
 import org.libcrypto4j.internal.bio.handler.NativeMethods;
@@ -32,7 +36,7 @@ import org.libcrypto4j.internal.bio.handler.OwnEnd;
  * Stands in for one of OpenSSL's BIOs on a descriptor, which still owns that and answers every command. The reads and
  * writes are ours, because OpenSSL's wait in C or need the descriptor's shared mode changed, and forget a failure.
  */
-public sealed class DescriptorEnd extends BufferedTransport implements OwnEnd permits ConnectEnd {
+public sealed class DescriptorEnd extends BufferedTransport implements OwnEnd, SocketEnd permits ConnectEnd {
     /** Not in the public headers. */
     private static final int BIO_CTRL_SET_KTLS = 72;
 
@@ -55,6 +59,8 @@ public sealed class DescriptorEnd extends BufferedTransport implements OwnEnd pe
 
     /** Whether the kernel frames TLS records, which only OpenSSL's own reads and writes know how to ask for. */
     private boolean kernelTls;
+
+    private volatile boolean lingers;
 
     /**
      * Takes over {@code pointer}, a BIO on {@code number}.
@@ -159,7 +165,53 @@ public sealed class DescriptorEnd extends BufferedTransport implements OwnEnd pe
     }
 
     @Override
-    public void close() {
+    public final void close() {
+        if (lingers && closeFlag && Libc.shutdown(descriptor.number(), Libc.SHUT_WR) == 0) {
+            Thread.ofVirtual().name("libcrypto4j-linger").start(this::linger);
+        } else {
+            free();
+        }
+    }
+
+    @Override
+    public final void sendAtOnce() {
+        if (socket != null) {
+            // It fails harmlessly if the socket is not TCP.
+            Call.run(_ -> BIO_set_tcp_ndelay(descriptor.number(), 1));
+        }
+    }
+
+    @Override
+    public final int remotePort() {
+        try {
+            return socket == null
+                    ? 0
+                    : Call.get(call ->
+                            Addresses.ofSocket(call, descriptor.number(), true).getPort());
+        } catch (IOException notTcp) {
+            return 0;
+        }
+    }
+
+    @Override
+    public final void lingerOnClose() {
+        lingers = socket != null;
+    }
+
+    private void linger() {
+        Deadline deadline = Deadline.after(LINGER);
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment waste = arena.allocate(PIPE_BUF);
+            for (long result = 1; deadline.remainingNanos() > 0 && (result > 0 || Libc.isRetry(result)); ) {
+                Poller.park(descriptor.number(), Libc.POLLIN, deadline);
+                result = Libc.receive(descriptor.number(), waste, 0);
+            }
+        } finally {
+            free();
+        }
+    }
+
+    void free() {
         if (socket != null) {
             socket.leave(closeFlag);
         }
@@ -199,7 +251,7 @@ public sealed class DescriptorEnd extends BufferedTransport implements OwnEnd pe
 
     @Override
     public final void abort() {
-        descriptor.abort(closeFlag && socket != null);
+        descriptor.abort(closeFlag && socket != null && !lingers);
     }
 
     final void examine(boolean isNew) {

@@ -23,6 +23,7 @@ import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Control;
+import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.Retries;
 
@@ -62,7 +63,7 @@ public final class ListenerKind extends NativeSocket {
 
     // OpenSSL would accept a connection and link it in, unknown to the chain.
     @Override
-    public boolean prepare(Link link) {
+    public boolean prepare(Link link, Deadline limit) {
         throw new IllegalStateException("An AcceptBio carries no data: use the BIO that accept() returns");
     }
 

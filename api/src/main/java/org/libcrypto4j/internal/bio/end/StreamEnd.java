@@ -14,6 +14,7 @@ import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.StackRoom;
 import org.libcrypto4j.internal.bio.Deadline;
+import org.libcrypto4j.internal.bio.SocketEnd;
 import org.libcrypto4j.internal.bio.handler.BufferedTransport;
 import org.libcrypto4j.internal.bio.handler.JavaKind;
 import org.libcrypto4j.internal.bio.handler.Outbox;
@@ -23,7 +24,7 @@ import org.libcrypto4j.internal.bio.handler.OwnEnd;
  * A BIO over blocking streams. They cannot answer "would block", so C only meets an inbox and an outbox, and using the
  * streams is this transport's way of waiting.
  */
-public final class StreamEnd extends BufferedTransport implements OwnEnd {
+public final class StreamEnd extends BufferedTransport implements OwnEnd, SocketEnd {
     private static final int LARGEST_READ = 64 * 1024;
 
     /** One TLS record. Only a connection reads ahead: a lone stream may have another reader after us. */
@@ -149,6 +150,40 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd {
     @Override
     public void awaitEither(Deadline deadline) throws IOException {
         await(RetryReason.WRITE, deadline);
+    }
+
+    @Override
+    public boolean fetch() throws IOException {
+        if (!streams.canRead() || available != 0 || !readLock.tryLock()) {
+            return false;
+        }
+        try {
+            if (streams.available() > 0) {
+                fill(Deadline.NEVER);
+            }
+            return available > 0;
+        } finally {
+            readLock.unlock();
+        }
+    }
+
+    @Override
+    public void sendAtOnce() {
+        streams.sendAtOnce();
+    }
+
+    @Override
+    public int remotePort() {
+        return streams.remotePort();
+    }
+
+    @Override
+    public void lingerOnClose() {
+        streams.lingerOnClose();
+    }
+
+    public void setWriteTimeout(Duration timeout) {
+        streams.setWriteTimeout(timeout);
     }
 
     @Override

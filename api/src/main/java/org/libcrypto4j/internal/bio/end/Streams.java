@@ -25,18 +25,20 @@ public final class Streams {
 
     private final @Nullable InputStream in;
     private final @Nullable OutputStream out;
-    private final @Nullable Channel socketChannel;
+    private final @Nullable SocketChannel socketChannel;
     private final @Nullable Socket socket;
     private final Watchdog.Watch reading = new Watchdog.Watch(this);
     private final Watchdog.Watch writing = new Watchdog.Watch(this);
     private volatile boolean owned = true;
     private volatile boolean aborted;
+    private volatile boolean lingers;
+    private volatile Duration writeTimeout = Duration.ZERO;
 
     private Streams(
             @Nullable InputStream in,
             @Nullable OutputStream out,
             @Nullable Socket socket,
-            @Nullable Channel socketChannel) {
+            @Nullable SocketChannel socketChannel) {
         this.in = in;
         this.out = out;
         this.socket = socket;
@@ -56,7 +58,7 @@ public final class Streams {
                 channel instanceof ReadableByteChannel readable ? Channels.newInputStream(readable) : null,
                 channel instanceof WritableByteChannel writable ? Channels.newOutputStream(writable) : null,
                 null,
-                channel instanceof SocketChannel ? channel : null);
+                channel instanceof SocketChannel connection ? connection : null);
     }
 
     boolean canRead() {
@@ -94,14 +96,14 @@ public final class Streams {
     }
 
     void write(byte[] bytes, int offset, int length, Deadline deadline) throws IOException {
-        writing.during(deadline, () -> {
+        writing.during(deadline.earlier(Deadline.after(writeTimeout)), () -> {
             Objects.requireNonNull(out).write(bytes, offset, length);
             return length;
         });
     }
 
     void flush(Deadline deadline) throws IOException {
-        writing.during(deadline, () -> {
+        writing.during(deadline.earlier(Deadline.after(writeTimeout)), () -> {
             Objects.requireNonNull(out).flush();
             return 0;
         });
@@ -114,9 +116,36 @@ public final class Streams {
     }
 
     void closeIfOwned() throws IOException {
-        if (owned) {
+        Socket tcp = tcp();
+        if (owned && !(lingers && tcp != null && JdkSockets.linger(tcp))) {
             close();
         }
+    }
+
+    int available() throws IOException {
+        Socket tcp = tcp();
+        return (tcp != null ? tcp.getInputStream() : Objects.requireNonNull(in)).available();
+    }
+
+    void sendAtOnce() {
+        JdkSockets.sendAtOnce(tcp());
+    }
+
+    int remotePort() {
+        Socket tcp = tcp();
+        return tcp == null ? 0 : tcp.getPort();
+    }
+
+    void lingerOnClose() {
+        lingers = true;
+    }
+
+    void setWriteTimeout(Duration timeout) {
+        writeTimeout = timeout;
+    }
+
+    private @Nullable Socket tcp() {
+        return socket != null ? socket : JdkSockets.of(socketChannel);
     }
 
     void close() throws IOException {

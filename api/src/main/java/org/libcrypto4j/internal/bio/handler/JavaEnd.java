@@ -35,8 +35,8 @@ final class JavaEnd extends JavaKind {
     }
 
     @Override
-    public boolean prepare(Link link) throws IOException {
-        return !(handler instanceof OwnEnd end) || end.prepare(link);
+    public boolean prepare(Link link, Deadline limit) throws IOException {
+        return !(handler instanceof OwnEnd end) || end.prepare(link, limit);
     }
 
     @Override

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.internal.bio.BioKind;
+import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Link;
 
 /** One of our sources or sinks, over something of the user's that it closes only if the BIO's close flag is set. */
@@ -14,7 +15,7 @@ public interface OwnEnd extends BioHandler {
     boolean takesUnaskedOutput() throws IOException;
 
     /** As {@link BioKind#prepare}. */
-    default boolean prepare(Link link) throws IOException {
+    default boolean prepare(Link link, Deadline limit) throws IOException {
         return true;
     }
 

@@ -1,4 +1,4 @@
-package org.libcrypto4j.tls;
+package org.libcrypto4j.internal.ssl;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -9,10 +9,10 @@ import java.util.List;
 import java.util.Optional;
 
 /** ALPN's wire format: each name after one byte of length. */
-final class Alpn {
+public final class Alpn {
     private Alpn() {}
 
-    static List<String> requireValid(List<String> protocols) {
+    public static List<String> requireValid(List<String> protocols) {
         for (String protocol : protocols) {
             if (protocol.isEmpty() || protocol.getBytes(UTF_8).length > 255) {
                 throw new IllegalArgumentException("An application protocol's name has 1 to 255 bytes: " + protocol);

@@ -1,5 +1,6 @@
-package org.libcrypto4j.tls;
+package org.libcrypto4j.internal.ssl;
 
+import static java.lang.foreign.ValueLayout.ADDRESS;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_HOSTNAME;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ctrl;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get0_param;
@@ -19,13 +20,20 @@ import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
 
 /** Whom a client means to reach: a host name in the form that certificates have it, or an IP address. */
-record PeerName(String text, @Nullable InetAddress address) {
+public record PeerName(String text, @Nullable InetAddress address) {
     private static final Pattern ADDRESS = Pattern.compile(".*:.*|\\d+(\\.\\d+){3}");
 
     // OpenSSL skips the check for an empty name, and lets one with a leading dot match any subdomain.
     private static final Pattern NAME = Pattern.compile("[a-z0-9_-][a-z0-9_.-]{0,252}");
 
-    static PeerName parse(String host) {
+    // Sharp s, final sigma and the joiners, which IDNA2003 replaces or drops and IDNA2008 keeps.
+    private static final Pattern DISPUTED = Pattern.compile("[\\u00df\\u1e9e\\u03c2\\u200c\\u200d]");
+
+    public static PeerName parse(String host) {
+        if (DISPUTED.matcher(host).find()) {
+            throw new IllegalArgumentException("The JDK would take \"" + host + "\" for another domain than registries"
+                    + " and browsers do: give its xn-- form");
+        }
         try {
             if (ADDRESS.matcher(host).matches()) {
                 InetAddress address = InetAddress.ofLiteral(host);
