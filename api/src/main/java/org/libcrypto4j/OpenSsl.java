@@ -10,6 +10,7 @@ import org.libcrypto4j.bindings.crypto_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Features;
+import org.libcrypto4j.internal.Prompts;
 import org.libcrypto4j.internal.SystemConfiguration;
 import org.libcrypto4j.internal.Upcalls;
 
@@ -73,6 +74,7 @@ public final class OpenSsl {
      * @throws IOException if a check, a callback or the body throws it
      */
     public static <T extends @Nullable Object> T call(CallScope.Body<T> body) throws IOException {
+        Prompts.guard();
         try {
             return Call.<T, Throwable>get(call -> {
                 CheckedScope scope = new CheckedScope(call);

@@ -1,7 +1,6 @@
 package org.libcrypto4j.tls;
 
 import java.io.IOException;
-import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.security.PrivateKey;
@@ -69,7 +68,6 @@ public final class TlsContext extends NativeHandle {
      */
     public void replaceIdentity(Key key, List<Certificate> chain) throws IOException {
         context.replaceIdentity(key, List.copyOf(chain));
-        Reference.reachabilityFence(this);
     }
 
     /**
@@ -81,7 +79,6 @@ public final class TlsContext extends NativeHandle {
      */
     public void replaceTrust(Verifier verifier) throws IOException {
         context.replaceTrust(verifier);
-        Reference.reachabilityFence(this);
     }
 
     /**
@@ -93,8 +90,6 @@ public final class TlsContext extends NativeHandle {
      */
     public void replaceCredentials(TlsContext source) throws IOException {
         context.replaceCredentials(source.context);
-        Reference.reachabilityFence(this);
-        Reference.reachabilityFence(source);
     }
 
     /**

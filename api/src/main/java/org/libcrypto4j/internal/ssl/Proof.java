@@ -35,9 +35,9 @@ final class Proof {
     /** A ticket holds at most 64 KiB, with the peer's own certificate once more. */
     private static final int LONGEST_CHAIN = 24_000;
 
-    private final ByteBuffer bytes;
+    private final byte[] bytes;
 
-    private Proof(ByteBuffer bytes) {
+    private Proof(byte[] bytes) {
         this.bytes = bytes;
     }
 
@@ -68,20 +68,19 @@ final class Proof {
         long length = size.get(JAVA_LONG, 0);
         return length < Long.BYTES
                 ? Optional.empty()
-                : Optional.of(new Proof(
-                        ByteBuffer.wrap(data.get(ADDRESS, 0).reinterpret(length).toArray(JAVA_BYTE))));
+                : Optional.of(new Proof(data.get(ADDRESS, 0).reinterpret(length).toArray(JAVA_BYTE)));
     }
 
     boolean hasExpired() {
-        return Instant.now().getEpochSecond() >= bytes.getLong(0);
+        return Instant.now().getEpochSecond() >= ByteBuffer.wrap(bytes).getLong();
     }
 
     /** The leaf first. Each goes to {@code owner} as soon as it is made. */
     List<Certificate> chain(LibraryContext library, Consumer<Runnable> owner) throws OpenSslException {
         List<Certificate> chain = new ArrayList<>();
-        if (bytes.capacity() > Long.BYTES) {
-            for (Der certificate : Der.of(Arrays.copyOfRange(bytes.array(), Long.BYTES, bytes.capacity()))
-                    .children()) {
+        if (bytes.length > Long.BYTES) {
+            for (Der certificate :
+                    Der.of(Arrays.copyOfRange(bytes, Long.BYTES, bytes.length)).children()) {
                 chain.add(Certificate.fromDer(certificate.encoded(), library));
                 owner.accept(chain.getLast()::close);
             }
