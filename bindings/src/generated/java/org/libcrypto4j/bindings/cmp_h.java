@@ -2,31 +2,6 @@
 
 package org.libcrypto4j.bindings;
 
-import java.lang.foreign.Arena;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_CERTIFICATE_NOT_ACCEPTED;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_ENCOUNTERED_KEYUPDATEWARNING;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_ERROR_PROTECTING_MESSAGE;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_ERROR_VALIDATING_PROTECTION;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_KEY_USAGE_DIGITALSIGNATURE;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_PRIVATE_KEY_FOR_POPO;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_PROTECTION;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_SECRET;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_MISSING_SENDER_IDENTIFICATION;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_RECEIVED_ERROR;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_REQUEST_REJECTED_BY_SERVER;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_TOTAL_TIMEOUT;
-import static org.libcrypto4j.bindings.cmp_h.CMP_R_WRONG_PBM_VALUE;
-import java.lang.foreign.FunctionDescriptor;
-import java.lang.foreign.Linker;
-import java.lang.foreign.MemorySegment;
-import java.lang.invoke.MethodHandle;
-import static org.libcrypto4j.bindings.cmp_h.NID_commonName;
-import static org.libcrypto4j.bindings.cmp_h.NID_hmac_sha1;
-import static org.libcrypto4j.bindings.cmp_h.NID_sha1;
-import static org.libcrypto4j.bindings.cmp_h.NID_undef;
-import java.lang.foreign.SymbolLookup;
-import static org.libcrypto4j.bindings.cmp_h.X509_EXTENSION_free$address;
-import static org.libcrypto4j.bindings.cmp_h.X509_free$address;
 import java.lang.invoke.*;
 import java.lang.foreign.*;
 import java.nio.ByteOrder;
