@@ -18,4 +18,8 @@ module org.libcrypto4j {
     exports org.libcrypto4j.cms;
     exports org.libcrypto4j.tls;
     exports org.libcrypto4j.cmp;
+    exports org.libcrypto4j.jca;
+
+    provides java.security.Provider with
+            org.libcrypto4j.jca.OpenSslProvider;
 }

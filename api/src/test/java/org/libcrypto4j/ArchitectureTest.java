@@ -18,7 +18,8 @@ class ArchitectureTest {
             "org.libcrypto4j.x509",
             "org.libcrypto4j.cms",
             "org.libcrypto4j.tls",
-            "org.libcrypto4j.cmp");
+            "org.libcrypto4j.cmp",
+            "org.libcrypto4j.jca");
 
     private static final JavaClasses API = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
@@ -53,7 +54,8 @@ class ArchitectureTest {
     void onlyTlsLinksLibssl() {
         noClasses()
                 .that()
-                .resideOutsideOfPackages("org.libcrypto4j.tls", "org.libcrypto4j.internal.ssl")
+                .resideOutsideOfPackages(
+                        "org.libcrypto4j.tls", "org.libcrypto4j.internal.ssl", "org.libcrypto4j.internal.jsse")
                 .should()
                 .dependOnClassesThat()
                 .haveSimpleName("ssl_h")
