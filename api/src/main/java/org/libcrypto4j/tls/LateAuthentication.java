@@ -19,9 +19,10 @@ final class LateAuthentication {
 
     static boolean run(Link link, TlsKind kind) throws IOException {
         try (Turn _ = Turn.take(link, false)) {
-            boolean done = Driver.repeat(link, VERB, Deadline.NEVER, () -> step(link, kind) ? 1 : 0) > 0;
+            Deadline limit = Deadline.after(kind.connection.policy().handshakeTimeout());
+            boolean done = Driver.repeat(link, VERB, limit, () -> step(link, kind) ? 1 : 0) > 0;
             // New tickets follow.
-            Driver.deliver(link, VERB, Deadline.NEVER);
+            Driver.deliver(link, VERB, limit);
             return done;
         }
     }

@@ -209,8 +209,8 @@ public final class TlsBio extends Bio {
 
     /**
      * {@code SSL_verify_client_post_handshake}: on a TLS 1.3 server with a trust, asks a client that has shown no
-     * certificate for one, and waits for the answer. A client answers only while it reads. No other thread should use
-     * this BIO meanwhile.
+     * certificate for one, and waits for the answer for as long as the handshake timeout. A client answers only while
+     * it reads. No other thread should use this BIO meanwhile.
      *
      * @return true once the client has a {@link #verifiedChain()}. False if it would block, or, with no
      *     {@linkplain #retryReason() retry reason}, if data that the client sent first must be read; then call again

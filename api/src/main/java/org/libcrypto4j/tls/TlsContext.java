@@ -86,6 +86,8 @@ public final class TlsContext extends NativeHandle {
      * other settings are not taken.
      *
      * @param source a context for the same side, which may be closed afterwards
+     * @throws IllegalArgumentException if this context was told what to trust and the source was not, or a server would
+     *     be left with no identity
      * @throws IOException if OpenSSL refuses an identity; nothing changes then
      */
     public void replaceCredentials(TlsContext source) throws IOException {

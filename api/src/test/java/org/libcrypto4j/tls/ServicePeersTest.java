@@ -167,6 +167,42 @@ class ServicePeersTest {
                 .contains("hello CN=user");
     }
 
+    @Test
+    void theJdkOffersACertificateThatIsTrustedByItself() throws Exception {
+        Authority user = ROOT.leaf("user");
+        TlsBio tls = TlsBio.server(
+                handles.build(LOCALHOST.server().trust(user.asTrustStore()).requireClientCertificate()));
+        try (SSLSocket peer =
+                        (SSLSocket) user.jdkContext().getSocketFactory().createSocket(LOOPBACK, door.getLocalPort());
+                tls) {
+            Background<Boolean> shaking = Background.run(() -> {
+                tls.push(JavaBio.of(door.accept()));
+                return tls.handshake();
+            });
+            peer.startHandshake();
+            shaking.result();
+
+            assertThat(tls.verifiedChain().getFirst().subject()).isEqualTo("CN=user");
+        }
+    }
+
+    @Test
+    void aClientThatNeverAnswersTimesLateAuthenticationOut() throws Exception {
+        TlsContext server =
+                handles.build(LOCALHOST.server().trust(ROOT.asTrustStore()).handshakeTimeout(Duration.ofSeconds(2)));
+        TlsBio client = dial(
+                handles.build(ROOT.client().identity(LOCALHOST.key(), LOCALHOST.sent())),
+                Carrier.SOCKET,
+                door.getLocalPort());
+        Background.run(client::handshake);
+        try (TlsBio tls = TlsBio.server(server)) {
+            tls.push(JavaBio.of(door.accept()));
+
+            assertThatThrownBy(Background.run(tls::authenticateClient)::result)
+                    .isInstanceOf(SocketTimeoutException.class);
+        }
+    }
+
     @ParameterizedTest
     @EnumSource(names = {"TLS_1_2", "TLS_1_3"})
     void keyingMaterialEqualsTheJdks(TlsVersion version) throws Exception {

@@ -123,6 +123,19 @@ class ServiceTest {
     }
 
     @Test
+    void aSourceThatLacksAPartDoesNotTakeItAway() throws IOException {
+        TlsContext onlyIdentity = handles.build(TlsContext.client().identity(LOCALHOST.key(), LOCALHOST.sent()));
+        TlsContext onlyKeys = handles.build(TlsContext.server().preSharedKeys(_ -> Optional.empty()));
+
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> handles.build(ROOT.client()).replaceCredentials(onlyIdentity))
+                .withMessageContaining("what to trust");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> handles.build(LOCALHOST.server()).replaceCredentials(onlyKeys))
+                .withMessageContaining("an identity");
+    }
+
+    @Test
     void aSessionEndsWithItsPeersCertificate() throws Exception {
         Instant end = Instant.now().plusSeconds(6).truncatedTo(ChronoUnit.SECONDS);
         Key key = handles.own(Key.generate("EC"));
@@ -323,7 +336,16 @@ class ServiceTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"faß.test", "FAẞ.test", "βόλος.test", "a\u200db.test"})
+    @ValueSource(
+            strings = {
+                "faß.test",
+                "FAẞ.test",
+                "βόλος.test",
+                "a\u200db.test",
+                "a\u2488test",
+                "a\u2024test",
+                "\u10a0.test"
+            })
     void aNameThatTheJdkWouldMapToAnotherIsRefused(String host) throws IOException {
         TlsContext client = handles.build(ROOT.client());
 

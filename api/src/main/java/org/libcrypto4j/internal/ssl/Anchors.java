@@ -11,6 +11,8 @@ import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_pop_free;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_push;
 import static org.libcrypto4j.bindings.peer_h.X509_NAME_dup;
 import static org.libcrypto4j.bindings.peer_h.X509_STORE_get1_all_certs;
+import static org.libcrypto4j.bindings.pki_h.X509_check_ca;
+import static org.libcrypto4j.bindings.pki_h.X509_get_issuer_name;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_CHAIN_CERT_STORE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_GET_VERIFY_CERT_STORE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_CHAIN_CERT_STORE;
@@ -170,7 +172,11 @@ public record Anchors(
         MemorySegment trusted = call.require(X509_STORE_get1_all_certs(store), "name the authorities");
         call.defer(() -> OPENSSL_sk_pop_free(trusted, pki_h.X509_free$address()));
         for (MemorySegment certificate : Stacks.members(trusted)) {
-            MemorySegment name = call.require(X509_NAME_dup(X509_get_subject_name(certificate)), "name an authority");
+            // A client looks for the issuer of its certificate, also if that certificate is trusted by itself.
+            MemorySegment authority = X509_check_ca(certificate) > 0
+                    ? X509_get_subject_name(certificate)
+                    : X509_get_issuer_name(certificate);
+            MemorySegment name = call.require(X509_NAME_dup(authority), "name an authority");
             if (OPENSSL_sk_push(names, name) <= 0) {
                 X509_NAME_free(name);
                 call.require(0, "name an authority");

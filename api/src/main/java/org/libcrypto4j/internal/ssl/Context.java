@@ -2,7 +2,6 @@ package org.libcrypto4j.internal.ssl;
 
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_free;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_get_verify_mode;
-import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_NONE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_new;
 
 import java.lang.foreign.MemorySegment;
@@ -72,9 +71,12 @@ public final class Context {
         }
         Call.run(call -> {
             Credentials given = source.retain(call::defer).credentials(call::defer);
-            if (policy.server() && verifyMode != SSL_VERIFY_NONE() && !given.anchors.isGiven()) {
-                throw new IllegalArgumentException(
-                        "This server checks client certificates, and the source has no trust");
+            Credentials old = retain(call::defer).credentials(call::defer);
+            // A client would go from its own authorities to every public one.
+            if (old.anchors.isGiven() && !given.anchors.isGiven()) {
+                throw new IllegalArgumentException("This context was told what to trust, and the source was not");
+            } else if (policy.server() && !old.identities.isEmpty() && given.identities.isEmpty()) {
+                throw new IllegalArgumentException("This server has an identity, and the source has none");
             }
             replace(call, given.identities, given.anchors);
         });

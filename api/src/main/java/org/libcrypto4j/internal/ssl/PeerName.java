@@ -26,8 +26,15 @@ public record PeerName(String text, @Nullable InetAddress address) {
     // OpenSSL skips the check for an empty name, and lets one with a leading dot match any subdomain.
     private static final Pattern NAME = Pattern.compile("[a-z0-9_-][a-z0-9_.-]{0,252}");
 
-    // Sharp s, final sigma and the joiners, which IDNA2003 replaces or drops and IDNA2008 keeps.
-    private static final Pattern DISPUTED = Pattern.compile("[\\u00df\\u1e9e\\u03c2\\u200c\\u200d]");
+    /** What the JDK's IDNA2003 maps in one way, and browsers in another or not at all. */
+    private static final Pattern DISPUTED = Pattern.compile("["
+            // Sharp s, final sigma and the joiners.
+            + "\\u00df\\u1e9e\\u03c2\\u200c\\u200d"
+            // Signs that expand to a dot, and so to another label.
+            + "\\u2024-\\u2026\\u2488-\\u249b\\u33c2\\u33c7\\u33d8\\ufe30\\ufe52"
+            // Capitals, fillers and ideographs whose mapping has changed since Unicode 3.2.
+            + "\\u04c0\\u10a0-\\u10c5\\u2132\\u2183\\u115f\\u1160\\u17b4\\u17b5\\u1806\\u3164\\uffa0"
+            + "\\x{2f868}\\x{2f874}\\x{2f91f}\\x{2f95f}\\x{2f9bf}]");
 
     public static PeerName parse(String host) {
         if (DISPUTED.matcher(host).find()) {
