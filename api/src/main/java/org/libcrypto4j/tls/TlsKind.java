@@ -25,6 +25,8 @@ import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bio.BioEvent;
+import org.libcrypto4j.bio.BufferBio;
+import org.libcrypto4j.bio.DigestBio;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
@@ -71,6 +73,12 @@ final class TlsKind extends BioKind implements Gate {
     /** Whether data has been written since any was read, which the peer may therefore not have seen. */
     private boolean wroteLast;
 
+    /** Whether the BIO beneath has shown that it does not wait. */
+    private boolean hasBlocked;
+
+    /** Whether a buffer above may have counted a record for its caller, within the call that is running. */
+    private boolean bufferHasCount;
+
     TlsKind(MemorySegment bio, Connection connection) {
         super(Trait.SESSION, Trait.PASSES_FAILURES);
         this.bio = bio;
@@ -94,6 +102,12 @@ final class TlsKind extends BioKind implements Gate {
             throw new OpenSslException("Cannot use TLS: its handshake failed: " + failure.getMessage(), List.of());
         }
         unfinishedWrite.on(event);
+        // If this record would block, the buffer's count would hide from its caller that it is encrypted already.
+        if (bufferHasCount && driven != null && event.operation() == BioEvent.Operation.WRITE) {
+            bufferHasCount = false;
+            Objects.requireNonNull(driven.attempt()).pause();
+            return false;
+        }
         return true;
     }
 
@@ -104,9 +118,10 @@ final class TlsKind extends BioKind implements Gate {
         Mode mode = event.operation() == BioEvent.Operation.READ ? Mode.READ : Mode.WRITE;
         if (event.result() > 0) {
             wroteLast = mode.writes();
-        } else if (driven != null
-                && Retries.of(bio) == RetryReason.NONE
-                && !Objects.requireNonNull(driven.attempt()).startsAt(driven)) {
+            bufferHasCount = wroteLast && hasBlocked && driven != null && !driven.blocks() && isUnderBuffer(driven);
+        } else if (Retries.of(bio) != RetryReason.NONE) {
+            hasBlocked = true;
+        } else if (driven != null && !Objects.requireNonNull(driven.attempt()).startsAt(driven)) {
             Failures.requireNone(driven, mode, (int) event.result(), ErrorQueue.drain());
         }
         return true;
@@ -245,6 +260,7 @@ final class TlsKind extends BioKind implements Gate {
                 } else if (!errors.isEmpty() || !Retries.take(link, result)) {
                     throw Failures.of(link, HANDSHAKE, errors);
                 }
+                hasBlocked |= result <= 0;
                 return result > 0;
             });
             return established;
@@ -297,6 +313,17 @@ final class TlsKind extends BioKind implements Gate {
                             : "the peer closed the connection");
         }
         return outcome.failure();
+    }
+
+    /** Whether a caller's large write comes straight through, in a loop. Other filters retry from a copy of their own. */
+    private static boolean isUnderBuffer(Link link) {
+        boolean buffered = false;
+        Link member = link.head();
+        while (member != null && (member.owner() instanceof BufferBio || member.owner() instanceof DigestBio)) {
+            buffered |= member.owner() instanceof BufferBio;
+            member = member.next();
+        }
+        return buffered && link.equals(member);
     }
 
     private static boolean isUnexpectedEnd(OpenSslError error) {

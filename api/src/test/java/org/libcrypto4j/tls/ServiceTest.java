@@ -10,6 +10,7 @@ import static org.libcrypto4j.tls.Authority.INTERMEDIATE;
 import static org.libcrypto4j.tls.Authority.LOCALHOST;
 import static org.libcrypto4j.tls.Authority.ROOT;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.nio.file.Files;
@@ -21,6 +22,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AutoClose;
@@ -32,6 +34,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.bio.Bio;
+import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.PairBio;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.pki.Certificate;
@@ -376,6 +379,29 @@ class ServiceTest {
             far.close();
             assertThat(near.read(new byte[1])).isEqualTo(-1);
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {4096, 65_536})
+    void aCountFromABufferAboveLeavesNoRecordUnfinishedEither(int bufferSize) throws IOException {
+        Pair pair = connect(ROOT.client(), "localhost", LOCALHOST.server());
+        Random random = new Random(bufferSize);
+        pair.clientWire.pace = () -> random.nextInt(4) == 0 ? 0 : 9000;
+        Bio buffer = BufferBio.create(bufferSize, bufferSize).push(pair.client);
+        ByteArrayOutputStream counted = new ByteArrayOutputStream();
+        for (int i = 0; i < 30; i++) {
+            byte[] bytes = new byte[1 + random.nextInt(i % 2 == 0 ? 100 : 150_000)];
+            random.nextBytes(bytes);
+            int count = 0;
+            while (count == 0) {
+                count = buffer.write(bytes);
+            }
+            counted.write(bytes, 0, count);
+        }
+        pair.pace(() -> Integer.MAX_VALUE);
+        buffer.close();
+
+        assertThat(pair.server.inputStream().readAllBytes()).isEqualTo(counted.toByteArray());
     }
 
     @Test
