@@ -92,6 +92,10 @@ final class Connection implements BioHandler {
         return response.status();
     }
 
+    boolean isChunked() {
+        return response.isChunked();
+    }
+
     boolean isEmpty() {
         return response.isEmpty();
     }

@@ -130,6 +130,12 @@ final class HttpCarrier implements Carrier {
         if (connection == null) {
             return new CmpException(Reason.CONNECTION, "Cannot connect to " + route() + ": " + why, errors);
         }
+        if (connection.isChunked()) {
+            return new CmpException(
+                    Reason.INVALID_RESPONSE,
+                    "The response of " + route() + " comes in chunks, which only CmpTransport.http can read",
+                    errors);
+        }
         if (connection.isEmpty()) {
             return new CmpException(Reason.INVALID_RESPONSE, "The response of " + route() + " is empty", errors);
         }

@@ -28,7 +28,9 @@ record JavaCarrier(CmpTransport transport, LibraryContext library) implements Ca
         if (message.address() == 0) {
             throw new CmpException(
                     Reason.INVALID_RESPONSE,
-                    "The response of " + response.length + " bytes is not one CMP message",
+                    response.length == 0
+                            ? "The response is empty"
+                            : "The response of " + response.length + " bytes is not one CMP message",
                     call.drainErrors());
         }
         return new Response(message, CmpHttpException.OK);

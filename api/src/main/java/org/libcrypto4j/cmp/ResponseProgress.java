@@ -12,6 +12,7 @@ final class ResponseProgress {
     static final Pattern STATUS_LINE = Pattern.compile("HTTP/1\\.\\d +(\\d{3})\\s");
 
     private static final Pattern CONTENT_LENGTH = Pattern.compile("(?im)^Content-Length:[ \\t]*(\\d{1,18})[ \\t]*$");
+    private static final Pattern CHUNKED = Pattern.compile("(?im)^Transfer-Encoding:.*chunked");
     private static final Set<Integer> WITHOUT_BODY = Set.of(204, 304);
 
     /** OpenSSL refuses a longer one. */
@@ -19,6 +20,7 @@ final class ResponseProgress {
 
     private final StringBuilder header = new StringBuilder();
     private boolean inBody;
+    private boolean chunked;
     private long received;
 
     /** -1 if it is not known. */
@@ -41,8 +43,13 @@ final class ResponseProgress {
         return !header.isEmpty();
     }
 
+    /** Whether no more is worth waiting for. OpenSSL knows no chunks, and takes an empty one for the start of DER. */
     boolean isComplete() {
-        return length >= 0 && received >= length;
+        return chunked || (length >= 0 && received >= length);
+    }
+
+    boolean isChunked() {
+        return chunked;
     }
 
     boolean isEmpty() {
@@ -57,6 +64,7 @@ final class ResponseProgress {
 
     private void endHeader() {
         inBody = true;
+        chunked = CHUNKED.matcher(header).find();
         Matcher stated = CONTENT_LENGTH.matcher(header);
         if (WITHOUT_BODY.contains(status())) {
             length = 0;

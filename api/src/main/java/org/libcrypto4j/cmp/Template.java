@@ -23,7 +23,8 @@ final class Template {
     static final String ALTERNATIVE_NAMES = "2.5.29.17";
     static final String POLICIES = "2.5.29.32";
 
-    private static final String EXTENSION_REQUEST = "1.2.840.113549.1.9.14";
+    /** The attribute of PKCS#9, and Microsoft's. */
+    private static final Set<String> EXTENSION_REQUESTS = Set.of("1.2.840.113549.1.9.14", "1.3.6.1.4.1.311.2.1.14");
 
     private final Context context;
 
@@ -88,6 +89,8 @@ final class Template {
         if (request != null) {
             takeFrom(Der.of(request.toDer()));
         }
+        markCritical(ALTERNATIVE_NAMES, cmp_h.OSSL_CMP_OPT_SUBJECTALTNAME_CRITICAL());
+        markCritical(POLICIES, cmp_h.OSSL_CMP_OPT_POLICIES_CRITICAL());
         if (!extensions.isEmpty()) {
             context.setExtensions(Der.sequence(extensions.values().toArray(byte[][]::new)));
         }
@@ -99,11 +102,25 @@ final class Template {
         }
     }
 
+    // OpenSSL's option reaches only an extension that it puts together itself.
+    private void markCritical(String extension, int option) {
+        if (cmp_h.OSSL_CMP_CTX_get_option(context.pointer, option) > 0) {
+            extensions.computeIfPresent(extension, (_, der) -> {
+                List<Der> fields = Der.of(der).fields();
+                return Der.sequence(
+                        fields.getFirst().encoded(),
+                        Der.element(Der.BOOLEAN, new byte[] {-1}),
+                        fields.getLast().encoded());
+            });
+        }
+    }
+
     /** Takes the CSR's extensions, and gives OpenSSL the rest of it, for the subject. */
     private void takeFrom(Der csr) throws OpenSslException {
         List<Der> fields = csr.child(0).fields();
         for (Der attribute : fields.size() > 3 ? fields.get(3).fields() : List.<Der>of()) {
-            if (attribute.child(0).oid().equals(EXTENSION_REQUEST)) {
+            if (EXTENSION_REQUESTS.contains(attribute.child(0).oid())
+                    && !attribute.child(1).head(1).isEmpty()) {
                 for (Der extension : attribute.child(1).child(0).children()) {
                     if (!oneByOne.contains(extension.child(0).oid())) {
                         extensions.putIfAbsent(extension.child(0).oid(), extension.encoded());

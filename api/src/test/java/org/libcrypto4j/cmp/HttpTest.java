@@ -127,6 +127,31 @@ class HttpTest {
         }
     }
 
+    @ParameterizedTest
+    @EnumSource
+    void aServerThatKeepsTheConnectionAfterAFailureIsNotWaitedFor(Client client) throws Exception {
+        String cmp = "Content-Type: application/pkixcmp\r\n";
+        String noChunks = "Transfer-Encoding: chunked\r\n\r\n0\r\n\r\n";
+        Map<String, String> messages = Map.of(
+                "200 OK\r\n" + cmp + "Content-Length: 0\r\n\r\n",
+                "is empty",
+                "200 OK\r\n" + cmp + noChunks,
+                client == Client.JAVA ? "is empty" : "comes in chunks",
+                "500 Oops\r\n" + cmp + noChunks,
+                "HTTP 500",
+                "502 Oops\r\n\r\n",
+                "HTTP 502",
+                "503 Busy\r\nContent-Type: text/html\r\nContent-Length: 100\r\n\r\n<p>",
+                "HTTP 503");
+        for (var each : messages.entrySet()) {
+            WebServer.Handler answer = WebServer.raw("HTTP/1.1 " + each.getKey());
+            try (WebServer server = new WebServer((body, socket) -> !answer.answer(body, socket))) {
+                assertThatThrownBy(() -> enroll(client.of(server.uri()).messageTimeout(Duration.ofSeconds(20))))
+                        .hasMessageContaining(each.getValue());
+            }
+        }
+    }
+
     @Test
     void anExceptionToTheProxyMatchesHoweverItIsSpelt() {
         assertThat(CmpEndpoint.of(URI.create("http://Ca.Example"))

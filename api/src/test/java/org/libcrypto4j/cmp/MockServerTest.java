@@ -188,6 +188,8 @@ class MockServerTest {
         assertThat(failure(Reason.UNTRUSTED_SERVER, signedBy(NO_SIGNER).trust(ROOT.alone())))
                 .hasMessageContaining("key usage")
                 .hasMessageContaining("IGNORE_KEY_USAGE");
+        assertThat(failure(Reason.UNTRUSTED_SERVER, signedBy(NO_SIGNER).pin(NO_SIGNER.certificate())))
+                .hasMessageContaining("IGNORE_KEY_USAGE");
         enroll(signedBy(NO_SIGNER).trust(ROOT.alone()).insecure(InsecureOption.IGNORE_KEY_USAGE));
     }
 

@@ -49,10 +49,13 @@ import org.bouncycastle.asn1.x509.GeneralNames;
 import org.bouncycastle.asn1.x509.KeyUsage;
 import org.bouncycastle.asn1.x9.X9ObjectIdentifiers;
 import org.bouncycastle.cert.crmf.CertificateRequestMessage;
+import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 import org.bouncycastle.operator.jcajce.JcaContentVerifierProviderBuilder;
+import org.bouncycastle.pkcs.jcajce.JcaPKCS10CertificationRequestBuilder;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.cmp.CmpException.Reason;
 import org.libcrypto4j.pki.CertificateRequest;
@@ -149,6 +152,28 @@ class RequestTest {
                     .isThrownBy(() ->
                             enroll(signed, plain.policy("1.2.3").extension("2.5.29.32", false, new byte[] {0x30, 0})));
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"1.2.840.113549.1.9.14", "1.3.6.1.4.1.311.2.1.14"})
+    void theNamesOfACsrAreTakenFromEitherAttributeAndCanBeMadeCritical(String attribute) throws Exception {
+        byte[] names = new GeneralNames(new GeneralName(GeneralName.dNSName, "csr.example")).getEncoded();
+        byte[] der = new JcaPKCS10CertificationRequestBuilder(
+                        new X500Principal("CN=Asked"), DEVICE.key().toJdkPublicKey())
+                .addAttribute(
+                        new ASN1ObjectIdentifier(attribute),
+                        new Extensions(new Extension(Extension.subjectAlternativeName, false, names)))
+                .build(new JcaContentSignerBuilder("SHA256withECDSA")
+                        .build(DEVICE.key().toJdkPrivateKey()))
+                .getEncoded();
+        try (CertificateRequest csr = CertificateRequest.fromDer(der)) {
+            enroll(
+                    server.client(),
+                    EnrollmentRequest.certification(DEVICE.key()).csr(csr).criticalAlternativeNames());
+        }
+
+        assertThat(server.template().getExtensions().getExtension(Extension.subjectAlternativeName))
+                .isEqualTo(new Extension(Extension.subjectAlternativeName, true, names));
     }
 
     @Test
