@@ -49,6 +49,15 @@ public class ssl_h extends c_types {
     public static int SSL_R_UNEXPECTED_EOF_WHILE_READING() {
         return SSL_R_UNEXPECTED_EOF_WHILE_READING;
     }
+    private static final int SSL_SENT_SHUTDOWN = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_SENT_SHUTDOWN 1
+     * }
+     */
+    public static int SSL_SENT_SHUTDOWN() {
+        return SSL_SENT_SHUTDOWN;
+    }
     private static final int SSL_RECEIVED_SHUTDOWN = (int)2L;
     /**
      * {@snippet lang=c :
@@ -121,6 +130,15 @@ public class ssl_h extends c_types {
     public static int SSL_SESS_CACHE_CLIENT() {
         return SSL_SESS_CACHE_CLIENT;
     }
+    private static final int SSL_SESS_CACHE_SERVER = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_SESS_CACHE_SERVER 2
+     * }
+     */
+    public static int SSL_SESS_CACHE_SERVER() {
+        return SSL_SESS_CACHE_SERVER;
+    }
     private static final int SSL_SESS_CACHE_NO_INTERNAL_STORE = (int)512L;
     /**
      * {@snippet lang=c :
@@ -166,6 +184,15 @@ public class ssl_h extends c_types {
     public static int TLSEXT_STATUSTYPE_ocsp() {
         return TLSEXT_STATUSTYPE_ocsp;
     }
+    private static final int TLSEXT_nid_unknown = (int)16777216L;
+    /**
+     * {@snippet lang=c :
+     * #define TLSEXT_nid_unknown 16777216
+     * }
+     */
+    public static int TLSEXT_nid_unknown() {
+        return TLSEXT_nid_unknown;
+    }
     private static final int SSL_TLSEXT_ERR_OK = (int)0L;
     /**
      * {@snippet lang=c :
@@ -192,6 +219,15 @@ public class ssl_h extends c_types {
      */
     public static int SSL_TLSEXT_ERR_NOACK() {
         return SSL_TLSEXT_ERR_NOACK;
+    }
+    private static final int SSL_KEY_UPDATE_REQUESTED = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_KEY_UPDATE_REQUESTED 1
+     * }
+     */
+    public static int SSL_KEY_UPDATE_REQUESTED() {
+        return SSL_KEY_UPDATE_REQUESTED;
     }
     private static final int SSL_VERIFY_NONE = (int)0L;
     /**
@@ -247,6 +283,15 @@ public class ssl_h extends c_types {
     public static int SSL_ERROR_WANT_WRITE() {
         return SSL_ERROR_WANT_WRITE;
     }
+    private static final int SSL_ERROR_ZERO_RETURN = (int)6L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_ERROR_ZERO_RETURN 6
+     * }
+     */
+    public static int SSL_ERROR_ZERO_RETURN() {
+        return SSL_ERROR_ZERO_RETURN;
+    }
     private static final int SSL_CTRL_MODE = (int)33L;
     /**
      * {@snippet lang=c :
@@ -264,6 +309,15 @@ public class ssl_h extends c_types {
      */
     public static int SSL_CTRL_SET_SESS_CACHE_MODE() {
         return SSL_CTRL_SET_SESS_CACHE_MODE;
+    }
+    private static final int SSL_CTRL_SET_MAX_SEND_FRAGMENT = (int)52L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_MAX_SEND_FRAGMENT 52
+     * }
+     */
+    public static int SSL_CTRL_SET_MAX_SEND_FRAGMENT() {
+        return SSL_CTRL_SET_MAX_SEND_FRAGMENT;
     }
     private static final int SSL_CTRL_SET_TLSEXT_HOSTNAME = (int)55L;
     /**
@@ -309,6 +363,33 @@ public class ssl_h extends c_types {
      */
     public static int SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP() {
         return SSL_CTRL_SET_TLSEXT_STATUS_REQ_OCSP_RESP;
+    }
+    private static final int SSL_CTRL_SET_GROUPS_LIST = (int)92L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_GROUPS_LIST 92
+     * }
+     */
+    public static int SSL_CTRL_SET_GROUPS_LIST() {
+        return SSL_CTRL_SET_GROUPS_LIST;
+    }
+    private static final int SSL_CTRL_SET_SIGALGS_LIST = (int)98L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_SIGALGS_LIST 98
+     * }
+     */
+    public static int SSL_CTRL_SET_SIGALGS_LIST() {
+        return SSL_CTRL_SET_SIGALGS_LIST;
+    }
+    private static final int SSL_CTRL_SET_CLIENT_SIGALGS_LIST = (int)102L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_CLIENT_SIGALGS_LIST 102
+     * }
+     */
+    public static int SSL_CTRL_SET_CLIENT_SIGALGS_LIST() {
+        return SSL_CTRL_SET_CLIENT_SIGALGS_LIST;
     }
     private static final int SSL_CTRL_SET_VERIFY_CERT_STORE = (int)106L;
     /**
@@ -381,6 +462,15 @@ public class ssl_h extends c_types {
      */
     public static int SSL_CTRL_GET_MIN_PROTO_VERSION() {
         return SSL_CTRL_GET_MIN_PROTO_VERSION;
+    }
+    private static final int SSL_CTRL_GET_SIGNATURE_NID = (int)132L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_GET_SIGNATURE_NID 132
+     * }
+     */
+    public static int SSL_CTRL_GET_SIGNATURE_NID() {
+        return SSL_CTRL_GET_SIGNATURE_NID;
     }
     private static final int SSL_CTRL_GET_NEGOTIATED_GROUP = (int)134L;
     /**
@@ -507,6 +597,127 @@ public class ssl_h extends c_types {
      */
     public static int SSL_TICKET_RETURN_USE_RENEW() {
         return SSL_TICKET_RETURN_USE_RENEW;
+    }
+
+    private static class SSL_get_options {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_options");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * uint64_t SSL_get_options(const SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_options$descriptor() {
+        return SSL_get_options.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * uint64_t SSL_get_options(const SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_get_options$handle() {
+        return SSL_get_options.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * uint64_t SSL_get_options(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get_options$address() {
+        return SSL_get_options.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * uint64_t SSL_get_options(const SSL *s)
+     * }
+     */
+    public static long SSL_get_options(MemorySegment s) {
+        var mh$ = SSL_get_options.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_options", s);
+            }
+            return (long)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_clear_options {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_LONG,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_clear_options");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * uint64_t SSL_clear_options(SSL *s, uint64_t op)
+     * }
+     */
+    public static FunctionDescriptor SSL_clear_options$descriptor() {
+        return SSL_clear_options.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * uint64_t SSL_clear_options(SSL *s, uint64_t op)
+     * }
+     */
+    public static MethodHandle SSL_clear_options$handle() {
+        return SSL_clear_options.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * uint64_t SSL_clear_options(SSL *s, uint64_t op)
+     * }
+     */
+    public static MemorySegment SSL_clear_options$address() {
+        return SSL_clear_options.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * uint64_t SSL_clear_options(SSL *s, uint64_t op)
+     * }
+     */
+    public static long SSL_clear_options(MemorySegment s, long op) {
+        var mh$ = SSL_clear_options.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_clear_options", s, op);
+            }
+            return (long)mh$.invokeExact(s, op);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
     }
 
     private static class SSL_CTX_set_options {
@@ -691,6 +902,66 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_CTX_sess_set_get_cb {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_CTX_sess_set_get_cb");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_CTX_sess_set_get_cb(SSL_CTX *ctx, SSL_SESSION *(*get_session_cb)(struct ssl_st *, const unsigned char *, int, int *))
+     * }
+     */
+    public static FunctionDescriptor SSL_CTX_sess_set_get_cb$descriptor() {
+        return SSL_CTX_sess_set_get_cb.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_CTX_sess_set_get_cb(SSL_CTX *ctx, SSL_SESSION *(*get_session_cb)(struct ssl_st *, const unsigned char *, int, int *))
+     * }
+     */
+    public static MethodHandle SSL_CTX_sess_set_get_cb$handle() {
+        return SSL_CTX_sess_set_get_cb.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_CTX_sess_set_get_cb(SSL_CTX *ctx, SSL_SESSION *(*get_session_cb)(struct ssl_st *, const unsigned char *, int, int *))
+     * }
+     */
+    public static MemorySegment SSL_CTX_sess_set_get_cb$address() {
+        return SSL_CTX_sess_set_get_cb.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_CTX_sess_set_get_cb(SSL_CTX *ctx, SSL_SESSION *(*get_session_cb)(struct ssl_st *, const unsigned char *, int, int *))
+     * }
+     */
+    public static void SSL_CTX_sess_set_get_cb(MemorySegment ctx, MemorySegment get_session_cb) {
+        var mh$ = SSL_CTX_sess_set_get_cb.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_CTX_sess_set_get_cb", ctx, get_session_cb);
+            }
+            mh$.invokeExact(ctx, get_session_cb);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_CTX_set_alpn_protos {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_INT,
@@ -746,6 +1017,68 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_CTX_set_alpn_protos", ctx, protos, protos_len);
             }
             return (int)mh$.invokeExact(ctx, protos, protos_len);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_alpn_protos {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_alpn_protos");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_set_alpn_protos(SSL *ssl, const unsigned char *protos, unsigned int protos_len)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_alpn_protos$descriptor() {
+        return SSL_set_alpn_protos.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_set_alpn_protos(SSL *ssl, const unsigned char *protos, unsigned int protos_len)
+     * }
+     */
+    public static MethodHandle SSL_set_alpn_protos$handle() {
+        return SSL_set_alpn_protos.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_set_alpn_protos(SSL *ssl, const unsigned char *protos, unsigned int protos_len)
+     * }
+     */
+    public static MemorySegment SSL_set_alpn_protos$address() {
+        return SSL_set_alpn_protos.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_set_alpn_protos(SSL *ssl, const unsigned char *protos, unsigned int protos_len)
+     * }
+     */
+    public static int SSL_set_alpn_protos(MemorySegment ssl, MemorySegment protos, int protos_len) {
+        var mh$ = SSL_set_alpn_protos.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_alpn_protos", ssl, protos, protos_len);
+            }
+            return (int)mh$.invokeExact(ssl, protos, protos_len);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -1175,6 +1508,72 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_export_keying_material", s, out, olen, label, llen, context, contextlen, use_context);
             }
             return (int)mh$.invokeExact(s, out, olen, label, llen, context, contextlen, use_context);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_get_sigalgs {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_sigalgs");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_get_sigalgs(SSL *s, int idx, int *psign, int *phash, int *psignandhash, unsigned char *rsig, unsigned char *rhash)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_sigalgs$descriptor() {
+        return SSL_get_sigalgs.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_get_sigalgs(SSL *s, int idx, int *psign, int *phash, int *psignandhash, unsigned char *rsig, unsigned char *rhash)
+     * }
+     */
+    public static MethodHandle SSL_get_sigalgs$handle() {
+        return SSL_get_sigalgs.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_get_sigalgs(SSL *s, int idx, int *psign, int *phash, int *psignandhash, unsigned char *rsig, unsigned char *rhash)
+     * }
+     */
+    public static MemorySegment SSL_get_sigalgs$address() {
+        return SSL_get_sigalgs.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_get_sigalgs(SSL *s, int idx, int *psign, int *phash, int *psignandhash, unsigned char *rsig, unsigned char *rhash)
+     * }
+     */
+    public static int SSL_get_sigalgs(MemorySegment s, int idx, MemorySegment psign, MemorySegment phash, MemorySegment psignandhash, MemorySegment rsig, MemorySegment rhash) {
+        var mh$ = SSL_get_sigalgs.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_sigalgs", s, idx, psign, phash, psignandhash, rsig, rhash);
+            }
+            return (int)mh$.invokeExact(s, idx, psign, phash, psignandhash, rsig, rhash);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -2088,6 +2487,66 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_get_pending_cipher {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get_pending_cipher");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const SSL_CIPHER *SSL_get_pending_cipher(const SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_get_pending_cipher$descriptor() {
+        return SSL_get_pending_cipher.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const SSL_CIPHER *SSL_get_pending_cipher(const SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_get_pending_cipher$handle() {
+        return SSL_get_pending_cipher.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const SSL_CIPHER *SSL_get_pending_cipher(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get_pending_cipher$address() {
+        return SSL_get_pending_cipher.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const SSL_CIPHER *SSL_get_pending_cipher(const SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get_pending_cipher(MemorySegment s) {
+        var mh$ = SSL_get_pending_cipher.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get_pending_cipher", s);
+            }
+            return (MemorySegment)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_CIPHER_get_name {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_POINTER,
@@ -2388,6 +2847,128 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_set_bio {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_bio");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_set_bio(SSL *s, BIO *rbio, BIO *wbio)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_bio$descriptor() {
+        return SSL_set_bio.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_set_bio(SSL *s, BIO *rbio, BIO *wbio)
+     * }
+     */
+    public static MethodHandle SSL_set_bio$handle() {
+        return SSL_set_bio.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_set_bio(SSL *s, BIO *rbio, BIO *wbio)
+     * }
+     */
+    public static MemorySegment SSL_set_bio$address() {
+        return SSL_set_bio.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_set_bio(SSL *s, BIO *rbio, BIO *wbio)
+     * }
+     */
+    public static void SSL_set_bio(MemorySegment s, MemorySegment rbio, MemorySegment wbio) {
+        var mh$ = SSL_set_bio.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_bio", s, rbio, wbio);
+            }
+            mh$.invokeExact(s, rbio, wbio);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_cipher_list {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_cipher_list");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_set_cipher_list(SSL *s, const char *str)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_cipher_list$descriptor() {
+        return SSL_set_cipher_list.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_set_cipher_list(SSL *s, const char *str)
+     * }
+     */
+    public static MethodHandle SSL_set_cipher_list$handle() {
+        return SSL_set_cipher_list.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_set_cipher_list(SSL *s, const char *str)
+     * }
+     */
+    public static MemorySegment SSL_set_cipher_list$address() {
+        return SSL_set_cipher_list.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_set_cipher_list(SSL *s, const char *str)
+     * }
+     */
+    public static int SSL_set_cipher_list(MemorySegment s, MemorySegment str) {
+        var mh$ = SSL_set_cipher_list.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_cipher_list", s, str);
+            }
+            return (int)mh$.invokeExact(s, str);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_CTX_set_ciphersuites {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_INT,
@@ -2442,6 +3023,127 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_CTX_set_ciphersuites", ctx, str);
             }
             return (int)mh$.invokeExact(ctx, str);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_ciphersuites {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_ciphersuites");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_set_ciphersuites(SSL *s, const char *str)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_ciphersuites$descriptor() {
+        return SSL_set_ciphersuites.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_set_ciphersuites(SSL *s, const char *str)
+     * }
+     */
+    public static MethodHandle SSL_set_ciphersuites$handle() {
+        return SSL_set_ciphersuites.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_set_ciphersuites(SSL *s, const char *str)
+     * }
+     */
+    public static MemorySegment SSL_set_ciphersuites$address() {
+        return SSL_set_ciphersuites.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_set_ciphersuites(SSL *s, const char *str)
+     * }
+     */
+    public static int SSL_set_ciphersuites(MemorySegment s, MemorySegment str) {
+        var mh$ = SSL_set_ciphersuites.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_ciphersuites", s, str);
+            }
+            return (int)mh$.invokeExact(s, str);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_read_ahead {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_read_ahead");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_set_read_ahead(SSL *s, int yes)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_read_ahead$descriptor() {
+        return SSL_set_read_ahead.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_set_read_ahead(SSL *s, int yes)
+     * }
+     */
+    public static MethodHandle SSL_set_read_ahead$handle() {
+        return SSL_set_read_ahead.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_set_read_ahead(SSL *s, int yes)
+     * }
+     */
+    public static MemorySegment SSL_set_read_ahead$address() {
+        return SSL_set_read_ahead.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_set_read_ahead(SSL *s, int yes)
+     * }
+     */
+    public static void SSL_set_read_ahead(MemorySegment s, int yes) {
+        var mh$ = SSL_set_read_ahead.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_read_ahead", s, yes);
+            }
+            mh$.invokeExact(s, yes);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -2929,6 +3631,67 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_SESSION_is_resumable", s);
             }
             return (int)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_SESSION_get_id {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_SESSION_get_id");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const unsigned char *SSL_SESSION_get_id(const SSL_SESSION *s, unsigned int *len)
+     * }
+     */
+    public static FunctionDescriptor SSL_SESSION_get_id$descriptor() {
+        return SSL_SESSION_get_id.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const unsigned char *SSL_SESSION_get_id(const SSL_SESSION *s, unsigned int *len)
+     * }
+     */
+    public static MethodHandle SSL_SESSION_get_id$handle() {
+        return SSL_SESSION_get_id.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const unsigned char *SSL_SESSION_get_id(const SSL_SESSION *s, unsigned int *len)
+     * }
+     */
+    public static MemorySegment SSL_SESSION_get_id$address() {
+        return SSL_SESSION_get_id.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const unsigned char *SSL_SESSION_get_id(const SSL_SESSION *s, unsigned int *len)
+     * }
+     */
+    public static MemorySegment SSL_SESSION_get_id(MemorySegment s, MemorySegment len) {
+        var mh$ = SSL_SESSION_get_id.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_SESSION_get_id", s, len);
+            }
+            return (MemorySegment)mh$.invokeExact(s, len);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -4214,6 +4977,68 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_write {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_write");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_write(SSL *ssl, const void *buf, int num)
+     * }
+     */
+    public static FunctionDescriptor SSL_write$descriptor() {
+        return SSL_write.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_write(SSL *ssl, const void *buf, int num)
+     * }
+     */
+    public static MethodHandle SSL_write$handle() {
+        return SSL_write.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_write(SSL *ssl, const void *buf, int num)
+     * }
+     */
+    public static MemorySegment SSL_write$address() {
+        return SSL_write.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_write(SSL *ssl, const void *buf, int num)
+     * }
+     */
+    public static int SSL_write(MemorySegment ssl, MemorySegment buf, int num) {
+        var mh$ = SSL_write.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_write", ssl, buf, num);
+            }
+            return (int)mh$.invokeExact(ssl, buf, num);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_ctrl {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_LONG,
@@ -4639,6 +5464,187 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class SSL_get1_supported_ciphers {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_get1_supported_ciphers");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_SSL_CIPHER *SSL_get1_supported_ciphers(SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_get1_supported_ciphers$descriptor() {
+        return SSL_get1_supported_ciphers.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_SSL_CIPHER *SSL_get1_supported_ciphers(SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_get1_supported_ciphers$handle() {
+        return SSL_get1_supported_ciphers.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_SSL_CIPHER *SSL_get1_supported_ciphers(SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get1_supported_ciphers$address() {
+        return SSL_get1_supported_ciphers.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_SSL_CIPHER *SSL_get1_supported_ciphers(SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_get1_supported_ciphers(MemorySegment s) {
+        var mh$ = SSL_get1_supported_ciphers.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_get1_supported_ciphers", s);
+            }
+            return (MemorySegment)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_do_handshake {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_do_handshake");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_do_handshake(SSL *s)
+     * }
+     */
+    public static FunctionDescriptor SSL_do_handshake$descriptor() {
+        return SSL_do_handshake.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_do_handshake(SSL *s)
+     * }
+     */
+    public static MethodHandle SSL_do_handshake$handle() {
+        return SSL_do_handshake.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_do_handshake(SSL *s)
+     * }
+     */
+    public static MemorySegment SSL_do_handshake$address() {
+        return SSL_do_handshake.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_do_handshake(SSL *s)
+     * }
+     */
+    public static int SSL_do_handshake(MemorySegment s) {
+        var mh$ = SSL_do_handshake.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_do_handshake", s);
+            }
+            return (int)mh$.invokeExact(s);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_key_update {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_key_update");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_key_update(SSL *s, int updatetype)
+     * }
+     */
+    public static FunctionDescriptor SSL_key_update$descriptor() {
+        return SSL_key_update.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_key_update(SSL *s, int updatetype)
+     * }
+     */
+    public static MethodHandle SSL_key_update$handle() {
+        return SSL_key_update.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_key_update(SSL *s, int updatetype)
+     * }
+     */
+    public static MemorySegment SSL_key_update$address() {
+        return SSL_key_update.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_key_update(SSL *s, int updatetype)
+     * }
+     */
+    public static int SSL_key_update(MemorySegment s, int updatetype) {
+        var mh$ = SSL_key_update.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_key_update", s, updatetype);
+            }
+            return (int)mh$.invokeExact(s, updatetype);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_shutdown {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_INT,
@@ -4812,6 +5818,67 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_set_post_handshake_auth", s, val);
             }
             mh$.invokeExact(s, val);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_ssl_method {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_ssl_method");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int SSL_set_ssl_method(SSL *s, const SSL_METHOD *method)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_ssl_method$descriptor() {
+        return SSL_set_ssl_method.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int SSL_set_ssl_method(SSL *s, const SSL_METHOD *method)
+     * }
+     */
+    public static MethodHandle SSL_set_ssl_method$handle() {
+        return SSL_set_ssl_method.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int SSL_set_ssl_method(SSL *s, const SSL_METHOD *method)
+     * }
+     */
+    public static MemorySegment SSL_set_ssl_method$address() {
+        return SSL_set_ssl_method.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int SSL_set_ssl_method(SSL *s, const SSL_METHOD *method)
+     * }
+     */
+    public static int SSL_set_ssl_method(MemorySegment s, MemorySegment method) {
+        var mh$ = SSL_set_ssl_method.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_ssl_method", s, method);
+            }
+            return (int)mh$.invokeExact(s, method);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -5528,6 +6595,66 @@ public class ssl_h extends c_types {
         try {
             if (TRACE_DOWNCALLS) {
                 traceDowncall("SSL_set_quiet_shutdown", ssl, mode);
+            }
+            mh$.invokeExact(ssl, mode);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class SSL_set_shutdown {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.ofVoid(
+            ssl_h.C_POINTER,
+            ssl_h.C_INT
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("SSL_set_shutdown");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * void SSL_set_shutdown(SSL *ssl, int mode)
+     * }
+     */
+    public static FunctionDescriptor SSL_set_shutdown$descriptor() {
+        return SSL_set_shutdown.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * void SSL_set_shutdown(SSL *ssl, int mode)
+     * }
+     */
+    public static MethodHandle SSL_set_shutdown$handle() {
+        return SSL_set_shutdown.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * void SSL_set_shutdown(SSL *ssl, int mode)
+     * }
+     */
+    public static MemorySegment SSL_set_shutdown$address() {
+        return SSL_set_shutdown.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * void SSL_set_shutdown(SSL *ssl, int mode)
+     * }
+     */
+    public static void SSL_set_shutdown(MemorySegment ssl, int mode) {
+        var mh$ = SSL_set_shutdown.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("SSL_set_shutdown", ssl, mode);
             }
             mh$.invokeExact(ssl, mode);
         } catch (Error | RuntimeException ex) {
@@ -7006,6 +8133,15 @@ public class ssl_h extends c_types {
     public static long SSL_OP_NO_TICKET() {
         return SSL_OP_NO_TICKET;
     }
+    private static final long SSL_OP_NO_COMPRESSION = 131072L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_OP_NO_COMPRESSION 131072
+     * }
+     */
+    public static long SSL_OP_NO_COMPRESSION() {
+        return SSL_OP_NO_COMPRESSION;
+    }
     private static final long SSL_OP_CIPHER_SERVER_PREFERENCE = 4194304L;
     /**
      * {@snippet lang=c :
@@ -7041,6 +8177,24 @@ public class ssl_h extends c_types {
      */
     public static int SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER() {
         return SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER;
+    }
+    private static final int SSL_SESS_CACHE_NO_INTERNAL = (int)768L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_SESS_CACHE_NO_INTERNAL 768
+     * }
+     */
+    public static int SSL_SESS_CACHE_NO_INTERNAL() {
+        return SSL_SESS_CACHE_NO_INTERNAL;
+    }
+    private static final int SSL_AD_UNRECOGNIZED_NAME = (int)112L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_AD_UNRECOGNIZED_NAME 112
+     * }
+     */
+    public static int SSL_AD_UNRECOGNIZED_NAME() {
+        return SSL_AD_UNRECOGNIZED_NAME;
     }
 }
 

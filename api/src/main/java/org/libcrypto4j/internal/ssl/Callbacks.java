@@ -2,7 +2,7 @@ package org.libcrypto4j.internal.ssl;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.bio_h.C_INT;
 import static org.libcrypto4j.bindings.bio_h.C_LONG;
 import static org.libcrypto4j.bindings.bio_h.C_POINTER;
@@ -17,13 +17,10 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_TICKET_SUCCESS_RENEW;
 import static org.libcrypto4j.bindings.ssl_h.SSL_TLSEXT_ERR_ALERT_FATAL;
 import static org.libcrypto4j.bindings.ssl_h.SSL_TLSEXT_ERR_NOACK;
 import static org.libcrypto4j.bindings.ssl_h.SSL_TLSEXT_ERR_OK;
-import static org.libcrypto4j.bindings.ssl_h.SSL_client_hello_get0_ext;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_ex_data_X509_STORE_CTX_idx;
-import static org.libcrypto4j.bindings.ssl_h.TLSEXT_TYPE_server_name;
 import static org.libcrypto4j.bindings.verify_h.X509_STORE_CTX_get_ex_data;
 
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandles;
@@ -49,6 +46,10 @@ final class Callbacks {
     static final MemorySegment VERIFY = stub("verify", TWO_POINTERS, 0);
     static final MemorySegment CHOOSE_IDENTITY = stub("chooseIdentity", TWO_POINTERS, 0);
     static final MemorySegment NEW_SESSION = stub("newSession", TWO_POINTERS, 0);
+    static final MemorySegment FIND_SESSION = stub(
+            "findSession",
+            FunctionDescriptor.of(C_POINTER, C_POINTER, C_POINTER, C_INT, C_POINTER),
+            MemorySegment.NULL);
     static final MemorySegment STATUS = stub("status", TWO_POINTERS, -1);
     static final MemorySegment KEY_LOG = stub("keyLog", SSL_CTX_keylog_cb_func.descriptor(), null);
     static final MemorySegment CLIENT_HELLO =
@@ -64,9 +65,6 @@ final class Callbacks {
     static final MemorySegment SERVER_KEY =
             stub("serverKey", FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER, C_POINTER, C_INT), 0);
 
-    /** The list's length, the name's type and the name's length. */
-    private static final int SERVER_NAME_HEADER = 5;
-
     private Callbacks() {}
 
     private static MemorySegment stub(String method, FunctionDescriptor descriptor, @Nullable Object onFailure) {
@@ -81,14 +79,26 @@ final class Callbacks {
 
     @Upcall
     private static int chooseIdentity(MemorySegment ssl, MemorySegment argument) throws IOException {
-        Connection.of(ssl).chooseIdentity();
+        Connection connection = Connection.of(ssl);
+        connection.chooseIdentity();
+        Director director = connection.director();
+        if (director != null) {
+            Call.run(director::chooseIdentity);
+        }
         return 1;
     }
 
     @Upcall
     private static int newSession(MemorySegment ssl, MemorySegment session) {
-        Connection.of(ssl).keepSession(session);
-        return 1;
+        return Connection.of(ssl).keepSession(session) ? 1 : 0;
+    }
+
+    @Upcall
+    private static MemorySegment findSession(MemorySegment ssl, MemorySegment id, int length, MemorySegment copy)
+            throws IOException {
+        copy.set(JAVA_INT, 0, 0);
+        return Call.get(call ->
+                Connection.of(ssl).findSession(call, id.asSlice(0, length).toArray(JAVA_BYTE)));
     }
 
     // The one callback has two meanings. To each side, -1 is a failure.
@@ -157,19 +167,13 @@ final class Callbacks {
     // Not the server-name callback, which runs only after a session has been resumed under the first context.
     @Upcall
     private static int clientHello(MemorySegment ssl, MemorySegment alert, MemorySegment argument) throws IOException {
-        String name = "";
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment data = arena.allocate(ADDRESS);
-            MemorySegment size = arena.allocate(JAVA_LONG);
-            if (SSL_client_hello_get0_ext(ssl, TLSEXT_TYPE_server_name(), data, size) > 0
-                    && size.get(JAVA_LONG, 0) > SERVER_NAME_HEADER) {
-                // OpenSSL checks the lengths next, and ends the handshake if they are wrong.
-                MemorySegment text =
-                        data.get(ADDRESS, 0).reinterpret(size.get(JAVA_LONG, 0)).asSlice(SERVER_NAME_HEADER);
-                name = new String(text.toArray(JAVA_BYTE), StandardCharsets.US_ASCII).toLowerCase(Locale.ROOT);
-            }
+        Connection connection = Connection.of(ssl);
+        ClientHello hello = new ClientHello(ssl, alert);
+        connection.serve(new String(hello.serverName(), StandardCharsets.US_ASCII).toLowerCase(Locale.ROOT));
+        Director director = connection.director();
+        if (director != null) {
+            Call.run(call -> director.hello(call, hello));
         }
-        Connection.of(ssl).serve(name);
         return SSL_CLIENT_HELLO_SUCCESS();
     }
 
@@ -180,14 +184,16 @@ final class Callbacks {
             MemorySegment chosenLength,
             MemorySegment offer,
             int offerLength,
-            MemorySegment argument) {
-        List<String> preferred = Connection.of(ssl).policy().applicationProtocols();
-        if (preferred.isEmpty()) {
-            return SSL_TLSEXT_ERR_NOACK();
-        }
-        Optional<MemorySegment> name = Alpn.select(preferred, offer.asSlice(0, offerLength));
+            MemorySegment argument)
+            throws IOException {
+        Connection connection = Connection.of(ssl);
+        Director director = connection.director();
+        List<String> preferred = connection.policy().applicationProtocols();
+        MemorySegment offered = offer.asSlice(0, offerLength);
+        Optional<MemorySegment> name =
+                director != null ? director.selectProtocol(offered) : Alpn.select(preferred, offered);
         if (name.isEmpty()) {
-            return SSL_TLSEXT_ERR_ALERT_FATAL();
+            return director != null || preferred.isEmpty() ? SSL_TLSEXT_ERR_NOACK() : SSL_TLSEXT_ERR_ALERT_FATAL();
         }
         chosen.set(ADDRESS, 0, name.get());
         chosenLength.set(JAVA_BYTE, 0, (byte) name.get().byteSize());

@@ -1,13 +1,17 @@
 package org.libcrypto4j.internal.ssl;
 
 import static java.lang.foreign.MemorySegment.NULL;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
 import static org.libcrypto4j.bindings.ssl_h.SSL_AD_REASON_OFFSET;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_WRITE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_OP_NO_TICKET;
 import static org.libcrypto4j.bindings.ssl_h.SSL_RECEIVED_SHUTDOWN;
+import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_get_id;
 import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_is_resumable;
+import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_up_ref;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_FAIL_IF_NO_PEER_CERT;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_NONE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_PEER;
@@ -18,6 +22,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_get0_peer_certificate;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_certificate;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_error;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_ex_data;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get_options;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_psk_identity;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_shutdown;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_verify_mode;
@@ -37,11 +42,16 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_set_session_id_context;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_verify;
 import static org.libcrypto4j.bindings.ssl_h.SSL_shutdown;
 import static org.libcrypto4j.bindings.ssl_h.SSL_verify_client_post_handshake;
+import static org.libcrypto4j.bindings.ssl_h.SSL_version;
 import static org.libcrypto4j.bindings.ssl_h.TLSEXT_STATUSTYPE_ocsp;
 
 import java.io.IOException;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.lang.ref.WeakReference;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -59,6 +69,7 @@ import org.libcrypto4j.internal.x509.Shortage;
 /** One {@code SSL}, whatever moves its bytes. Its owner lets one thread at a time use it, inside a {@link Call}. */
 public final class Connection {
     private static final int APP_DATA = 0;
+    private static final int TLS_1_3 = 0x0304;
 
     final MemorySegment ssl;
     private final Context front;
@@ -71,6 +82,9 @@ public final class Connection {
     private Context context;
 
     private @Nullable Credentials credentials;
+
+    /** Weak, as the handle table holds this object, and an owner that was dropped must still be collected. */
+    private @Nullable WeakReference<Director> director;
 
     /** On a client, whom it means to reach; on a server, what the client asked for, if anything. */
     private String serverName = "";
@@ -94,23 +108,40 @@ public final class Connection {
 
     /** Makes it a server, or with a name a client. */
     public void open(Call call, @Nullable PeerName server) throws OpenSslException {
+        start(call);
+        if (server != null) {
+            server.announce(call, ssl);
+            expect(call, server);
+        }
+    }
+
+    /** Gives it the context's role, under a director that the caller keeps reachable. */
+    public void openUnder(Call call, Director owner) throws OpenSslException {
+        director = new WeakReference<>(owner);
+        start(call);
+    }
+
+    /** Tells a client whom it means to reach. */
+    public void expect(Call call, PeerName server) throws OpenSslException {
+        serverName = server.text();
+        if (policy().checksName()) {
+            server.expect(call, ssl);
+        }
+    }
+
+    private void start(Call call) throws OpenSslException {
         credentials = front.retain(cleanup::add).credentials(cleanup::add);
         MemorySegment key = HandleTable.add(this);
         cleanup.add(() -> HandleTable.remove(key));
         call.check(SSL_set_ex_data(ssl, APP_DATA, key), "create a TLS connection");
-        if (server == null) {
+        if (policy().server()) {
             SSL_set_accept_state(ssl);
         } else {
             SSL_set_connect_state(ssl);
         }
         // From 3.2 those make the record layer, and cannot say that they failed.
         Shortage.check(call, "create a TLS connection");
-        if (server != null) {
-            serverName = server.text();
-            server.announce(call, ssl);
-            if (policy().checksName()) {
-                server.expect(call, ssl);
-            }
+        if (!policy().server()) {
             adopt(call, front);
         }
     }
@@ -129,13 +160,35 @@ public final class Connection {
         for (MemorySegment session = sessions.take(sessionKey);
                 session.address() != 0;
                 session = sessions.take(sessionKey)) {
-            call.own(session, ssl_h::SSL_SESSION_free);
-            if (SSL_SESSION_is_resumable(session) != 0 && peer.vet(call, session)) {
-                call.check(SSL_set_session(ssl, session), "offer a session");
+            if (offer(call, call.own(session, ssl_h::SSL_SESSION_free))) {
                 return;
             }
             sessions.forget(sessionKey, session);
         }
+    }
+
+    /** On a client: false if the session is no longer good. */
+    public boolean offer(Call call, MemorySegment session) throws IOException {
+        boolean good = SSL_SESSION_is_resumable(session) != 0 && peer.vet(call, session);
+        if (good) {
+            call.check(SSL_set_session(ssl, session), "offer a session");
+        }
+        return good;
+    }
+
+    /** Changes when the identity or the trust is replaced, which ends the sessions made before. */
+    public long generation() {
+        return ByteBuffer.wrap(credentials().sessionContext).getLong();
+    }
+
+    /** On a server that has the client's hello: asks for a certificate, if the context does not do so anyway. */
+    public void askForCertificate(Call call, boolean required) {
+        if (verifies()) {
+            requireTrust();
+            credentials().anchors.announce(call, ssl);
+        }
+        int mode = SSL_VERIFY_PEER() | (required ? SSL_VERIFY_FAIL_IF_NO_PEER_CERT() : 0);
+        SSL_set_verify(ssl, SSL_get_verify_mode(ssl) | mode, NULL);
     }
 
     /** To be called when the handshake has succeeded, before any data passes. */
@@ -176,9 +229,7 @@ public final class Connection {
 
     /** Asks a client for its certificate after the handshake, once. The request leaves with the next read or write. */
     public void requestCertificate(Call call) throws OpenSslException {
-        if (!policy().server() || !credentials().anchors.isGiven()) {
-            throw new IllegalStateException("Only a server that was told what to trust can ask for a certificate");
-        }
+        requireTrust();
         if (!certificateRequested) {
             int before = SSL_get_verify_mode(ssl);
             credentials().anchors.announce(call, ssl);
@@ -227,7 +278,14 @@ public final class Connection {
     }
 
     boolean verifies() {
-        return context.verifyMode != SSL_VERIFY_NONE() || policy().server();
+        Director owner = director();
+        return (owner == null || !owner.verifiesAlone())
+                && (context.verifyMode != SSL_VERIFY_NONE() || policy().server());
+    }
+
+    @Nullable
+    Director director() {
+        return director == null ? null : Objects.requireNonNull(director.get());
     }
 
     boolean resumes() {
@@ -281,8 +339,44 @@ public final class Connection {
         });
     }
 
-    void keepSession(MemorySegment session) {
-        credentials().sessions.put(sessionKey, session);
+    /** Whether it has taken over the reference. */
+    boolean keepSession(MemorySegment session) {
+        Director owner = director();
+        if (owner != null) {
+            owner.keep(session);
+        } else if (!policy().server()) {
+            credentials().sessions.put(sessionKey, session);
+        } else if (SSL_version(ssl) < TLS_1_3 || (SSL_get_options(ssl) & SSL_OP_NO_TICKET()) != 0) {
+            credentials().sessions.put(HexFormat.of().formatHex(idOf(session)), session);
+        } else {
+            // The ticket holds all of it.
+            return false;
+        }
+        return true;
+    }
+
+    /** On a server: the session that a client names by its identifier, with a reference for the caller; or NULL. */
+    MemorySegment findSession(Call call, byte[] id) throws IOException {
+        Director owner = director();
+        MemorySegment session = owner != null
+                ? owner.find(id)
+                : credentials().sessions.take(HexFormat.of().formatHex(id));
+        call.own(session, ssl_h::SSL_SESSION_free);
+        if (session.address() == 0 || SSL_SESSION_is_resumable(session) == 0 || !peer.vet(call, session)) {
+            return NULL;
+        }
+        call.check(SSL_SESSION_up_ref(session), "resume a session");
+        return session;
+    }
+
+    /** The identifier of an {@code SSL_SESSION}. */
+    public static byte[] idOf(MemorySegment session) {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment length = arena.allocate(JAVA_INT);
+            return SSL_SESSION_get_id(session, length)
+                    .reinterpret(length.get(JAVA_INT, 0))
+                    .toArray(JAVA_BYTE);
+        }
     }
 
     /** The length of the key, or 0. {@code identity} is what a client named, or on a client the room for its own. */
@@ -294,6 +388,12 @@ public final class Connection {
             preSharedKeyIdentity = name;
         }
         return length;
+    }
+
+    private void requireTrust() {
+        if (!policy().server() || !credentials().anchors.isGiven()) {
+            throw new IllegalStateException("Only a server that was told what to trust can ask for a certificate");
+        }
     }
 
     private List<Identity> candidates(Call call) {

@@ -21,6 +21,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_callback_ctrl;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_ctrl;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_free;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_new_ex;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_sess_set_get_cb;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_sess_set_new_cb;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_set_alpn_protos;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_set_alpn_select_cb;
@@ -39,8 +40,10 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_OP_IGNORE_UNEXPECTED_EOF;
 import static org.libcrypto4j.bindings.ssl_h.SSL_OP_NO_RENEGOTIATION;
 import static org.libcrypto4j.bindings.ssl_h.SSL_OP_NO_TICKET;
 import static org.libcrypto4j.bindings.ssl_h.SSL_SESS_CACHE_CLIENT;
+import static org.libcrypto4j.bindings.ssl_h.SSL_SESS_CACHE_NO_INTERNAL;
 import static org.libcrypto4j.bindings.ssl_h.SSL_SESS_CACHE_NO_INTERNAL_STORE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_SESS_CACHE_OFF;
+import static org.libcrypto4j.bindings.ssl_h.SSL_SESS_CACHE_SERVER;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_FAIL_IF_NO_PEER_CERT;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_NONE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_PEER;
@@ -121,6 +124,13 @@ public final class ContextSetup {
     public void identity(Setting identity) {
         settings.add(identity);
         hasIdentity = true;
+    }
+
+    /** Leaves the identity and every check of the peer to each connection's {@link Director}. */
+    public void leaveToDirectors() {
+        hasIdentity = true;
+        verification = Verification.NONE;
+        checksName = false;
     }
 
     public void trust(Setting trust) {
@@ -276,6 +286,14 @@ public final class ContextSetup {
             SSL_CTX_set_num_tickets(context, 0);
         } else if (server) {
             call.check(SSL_CTX_set_session_ticket_cb(context, NULL, Callbacks.VET_TICKET, NULL), "set up tickets");
+            // Kept in Java, where each is vetted before it is resumed.
+            SSL_CTX_ctrl(
+                    context,
+                    SSL_CTRL_SET_SESS_CACHE_MODE(),
+                    SSL_SESS_CACHE_SERVER() | SSL_SESS_CACHE_NO_INTERNAL(),
+                    NULL);
+            SSL_CTX_sess_set_new_cb(context, Callbacks.NEW_SESSION);
+            SSL_CTX_sess_set_get_cb(context, Callbacks.FIND_SESSION);
         } else {
             int mode = SSL_SESS_CACHE_CLIENT() | SSL_SESS_CACHE_NO_INTERNAL_STORE();
             SSL_CTX_ctrl(context, SSL_CTRL_SET_SESS_CACHE_MODE(), mode, NULL);

@@ -113,6 +113,10 @@ public final class Peer {
                         : List.of(X509_STORE_CTX_get0_cert(attempt));
                 check(borrow(chain, call::defer));
             }
+            Director director = connection.director();
+            if (director != null) {
+                director.check(call, attempt);
+            }
             if (verifies && connection.resumes()) {
                 Proof.record(call, SSL_get_session(connection.ssl), X509_STORE_CTX_get0_chain(attempt));
             }
