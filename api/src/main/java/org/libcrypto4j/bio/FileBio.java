@@ -13,11 +13,13 @@ import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.end.DescriptorEnd;
 import org.libcrypto4j.internal.bio.end.FileKind;
+import org.libcrypto4j.internal.bio.end.NamedPipe;
 import org.libcrypto4j.internal.bio.handler.CheckedKinds;
 
 /**
  * {@code BIO_s_file}: a file through C's buffered streams. A failed write may show only in {@link #flush()} or
- * {@link #close()}. A pipe or a terminal is not buffered, and is waited for as by an {@link FdBio}.
+ * {@link #close()}. A pipe or a terminal is not buffered, and is waited for as by an {@link FdBio}. On Linux, a named
+ * pipe's reader waits for a writer in its first read, and not in the opening.
  */
 public final class FileBio extends Bio {
     private FileBio(MemorySegment pointer, BioKind kind) {
@@ -74,6 +76,11 @@ public final class FileBio extends Bio {
     }
 
     private static FileBio open(Path path, String mode, boolean writable) throws IOException {
+        // With both directions, the pipe is its own other end.
+        DescriptorEnd pipe = mode.contains("+") ? null : NamedPipe.open(path, writable);
+        if (pipe != null) {
+            return new FileBio(pipe);
+        }
         return Call.get(call -> {
             MemorySegment file = call.pointerCell();
             MemorySegment bio = call.check(BIO_new_file(call.path(path), call.string(mode)), "open " + path);

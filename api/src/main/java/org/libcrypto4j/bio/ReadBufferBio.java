@@ -9,7 +9,8 @@ import org.libcrypto4j.internal.bio.filter.ReadBufferKind;
 /**
  * {@code BIO_f_readbuffer}: keeps all that is read through it, so that {@link #seek}, {@link #tell} and {@link #reset}
  * work over a source that has no positions. It can seek only to what it has read, holds at most 2,000 MiB, and cannot
- * be written to. As in C, a read goes on until its destination is full, or the source would block or ends.
+ * be written to. As in C, a read goes on until its destination is full, or the source ends or has no more
+ * without a wait.
  */
 public final class ReadBufferBio extends Bio {
     private ReadBufferBio() {

@@ -11,7 +11,6 @@ import java.net.InetSocketAddress;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Control;
-import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Driver;
 import org.libcrypto4j.internal.bio.Failures;
 import org.libcrypto4j.internal.bio.end.Addresses;
@@ -76,7 +75,7 @@ public sealed class SocketBio extends DescriptorBio permits ConnectBio {
      * @throws IOException if the socket is not connected
      */
     public final void shutdownOutput() throws IOException {
-        if (!Driver.deliver(link, "flush", Deadline.NEVER)) {
+        if (!Driver.deliverFlush(link)) {
             throw Failures.wouldBlock(link, "flush");
         }
         if (link.run((_, _) -> Libc.shutdown(descriptor.number(), Libc.SHUT_WR)) != 0) {

@@ -12,6 +12,7 @@ public final class Frame {
     private @Nullable Frame inner;
     private @Nullable Throwable failure;
     private @Nullable SavedErrors outerErrors;
+    private boolean readsQueue;
 
     Frame(Caller caller, @Nullable Frame outer) {
         this.caller = caller;
@@ -33,6 +34,7 @@ public final class Frame {
                 ErrorQueue.clear();
             }
         }
+        frame.readsQueue = true;
         caller.frame = frame;
         return frame;
     }
@@ -41,8 +43,15 @@ public final class Frame {
     public static Frame enterWithoutQueue() {
         Caller caller = Caller.current();
         Frame frame = caller.nextFrame();
+        frame.readsQueue = false;
         caller.frame = frame;
         return frame;
+    }
+
+    /** Whether the innermost frame will look at the error queue, and would now find it empty. */
+    public static boolean hasCleanQueue() {
+        Frame frame = Caller.current().frame;
+        return frame != null && frame.readsQueue && ErrorQueue.isEmpty();
     }
 
     /** Whether a callback has thrown in the innermost frame. */

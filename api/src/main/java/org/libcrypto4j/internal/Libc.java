@@ -59,6 +59,17 @@ public final class Libc {
                 .downcallHandle(find("lseek"), FunctionDescriptor.of(JAVA_LONG, JAVA_INT, JAVA_LONG, JAVA_INT));
     }
 
+    private static final class Pipes {
+        static final MethodHandle OPEN = Linker.nativeLinker()
+                .downcallHandle(
+                        find("open"),
+                        FunctionDescriptor.of(JAVA_INT, ADDRESS, JAVA_INT),
+                        Linker.Option.firstVariadicArg(2),
+                        Linker.Option.captureCallState("errno"));
+        static final MethodHandle FDOPEN =
+                Linker.nativeLinker().downcallHandle(find("fdopen"), FunctionDescriptor.of(ADDRESS, JAVA_INT, ADDRESS));
+    }
+
     private static final class Sockets {
         static final MethodHandle POLL = link("poll", ADDRESS, JAVA_LONG, JAVA_INT);
         static final MethodHandle SHUTDOWN = link("shutdown", JAVA_INT, JAVA_INT);
@@ -112,6 +123,17 @@ public final class Libc {
     /** {@code send}, which does not wait whatever the socket's mode. */
     public static long send(int socket, MemorySegment data) {
         return transfer(state -> (long) Transfers.SEND.invokeExact(state, socket, data, data.byteSize(), MSG_DONTWAIT));
+    }
+
+    /** A descriptor that does not block, or {@code -errno}. */
+    public static int openWithoutWaiting(MemorySegment path, boolean writing) {
+        int flags = O_NONBLOCK | (writing ? O_WRONLY : O_RDONLY);
+        return (int) transfer(state -> (int) Pipes.OPEN.invokeExact(state, path, flags));
+    }
+
+    public static MemorySegment fdopen(int descriptor, MemorySegment mode) {
+        return MemorySegment.ofAddress(
+                call(() -> ((MemorySegment) Pipes.FDOPEN.invokeExact(descriptor, mode)).address()));
     }
 
     public static int ferror(MemorySegment file) {

@@ -29,6 +29,11 @@ public final class Pin {
         return caller.pinned == null && caller.callbacks == 0;
     }
 
+    /** Whether this is a virtual thread whose carrier waits whenever it does. */
+    public static boolean holdsCarrier() {
+        return Thread.currentThread().isVirtual() && !isNeeded();
+    }
+
     /** Runs {@code work} on one OS thread. It should not wait for long, as the carrier would wait with it. */
     public static <T extends @Nullable Object, E extends Throwable> T during(Work<T, E> work) throws E {
         Caller caller = Caller.current();

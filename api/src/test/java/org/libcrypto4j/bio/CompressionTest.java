@@ -12,6 +12,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -66,6 +67,21 @@ class CompressionTest {
         byte[] whole = kind.encode(TEXT);
         try (Bio raw = raw(kind).push(MemoryBio.of(Arrays.copyOf(whole, whole.length / 2)))) {
             assertThat(raw.inputStream().readAllBytes()).hasSizeLessThan(TEXT.length);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("kinds")
+    void anyNumberOfReadsMayFindNothing(FilterKind kind) throws IOException {
+        byte[] pace = new byte[41];
+        pace[40] = 5;
+        try (Bio chain = kind.reader().push(JavaBio.of(new PacedEnd(kind.encode(TEXT)).pace(pace)))) {
+            ByteBuffer read = ByteBuffer.allocate(TEXT.length + 1);
+            while (chain.read(read) >= 0) {
+                assertThat(read.hasRemaining()).isTrue();
+            }
+
+            assertThat(Arrays.copyOf(read.array(), read.position())).isEqualTo(TEXT);
         }
     }
 

@@ -26,16 +26,17 @@ import org.libcrypto4j.tls.TlsContext;
 
 /**
  * Random chains over every transport, under timeouts, interrupts, would-block, resets and exceptions. The caller gets
- * the bytes of an undisturbed run, or some of them and then only refusals. To see one run: {@code -Dseed=N}.
+ * the bytes of an undisturbed run, or some of them and then only refusals. To see one run: {@code -Dseed=N}; and
+ * with {@code -Dseeds=M}, that many from there.
  */
 class DisturbanceTest {
     @Test
     void aChainGoesOnExactlyOrRefuses() throws Exception {
-        Long only = Long.getLong("seed");
-        if (only == null) {
-            sweep(0, 660);
+        Long first = Long.getLong("seed");
+        if (first == null) {
+            sweep(0, 800);
         } else {
-            sweep(only, only + 1);
+            sweep(first, first + Long.getLong("seeds", 1));
         }
     }
 
@@ -43,7 +44,7 @@ class DisturbanceTest {
     @Tag("slow")
     @Timeout(1200)
     void onManyMoreSeeds() throws Exception {
-        sweep(660, 20_000);
+        sweep(800, 20_000);
     }
 
     /** The far side sends a part and falls silent. All that a chain in memory makes of that part must come out. */
@@ -51,7 +52,7 @@ class DisturbanceTest {
     void whatHasArrivedIsNeverWaitedFor() throws Exception {
         try (TlsContext client = Authority.ROOT.client().build();
                 TlsContext server = Authority.LOCALHOST.server().build()) {
-            for (int seed = 0; seed < 330; seed++) {
+            for (int seed = 0; seed < 480; seed++) {
                 Wire.Kind kind = Wire.Kind.of(seed);
                 if (kind.blocks()) {
                     readWhatArrives(new Random(seed * 0x9E3779B97F4A7C15L), kind, client, server);
@@ -78,7 +79,7 @@ class DisturbanceTest {
             assertThatThrownBy(() -> twin.inputStream().transferTo(expected)).isInstanceOf(WouldBlockException.class);
         }
 
-        try (Wire wire = Wire.of(kind, random, none, Duration.ofMinutes(5))) {
+        try (Wire wire = Wire.of(kind, false, random, none, Duration.ofMinutes(5))) {
             boolean tls = random.nextInt(3) == 0;
             Bio far = tls ? TlsBio.server(server).push(wire.far) : wire.far;
             Bio near = stack(

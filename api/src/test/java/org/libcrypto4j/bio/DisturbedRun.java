@@ -9,6 +9,7 @@ import java.io.InterruptedIOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -37,6 +38,7 @@ final class DisturbedRun implements AutoCloseable {
     private final boolean writing;
     private final boolean resets;
     private final boolean interrupts;
+    private final boolean isText;
     private final byte[] data;
     private final List<String> names = new ArrayList<>();
     private final Wire wire;
@@ -54,15 +56,19 @@ final class DisturbedRun implements AutoCloseable {
         kind = Wire.Kind.of(seed);
         writing = random.nextBoolean();
         faults = new Faults(random, random.nextInt(5));
-        resets = kind != Wire.Kind.PAIR && random.nextInt(5) == 0;
+        resets = kind.isConnection() && kind != Wire.Kind.PAIR && random.nextInt(5) == 0;
         interrupts = random.nextInt(3) == 0;
         data = new byte[random.nextInt(random.nextBoolean() ? 3_000 : 150_000)];
         random.nextBytes(data);
-        wire = Wire.of(kind, random, faults, Duration.ofMillis(2));
+        isText = random.nextBoolean();
+        for (int i = 0; isText && i < data.length; i++) {
+            data[i] = (byte) Math.max(1, data[i] & 0x7f);
+        }
+        wire = Wire.of(kind, writing, random, faults, Duration.ofMillis(2));
 
         Bio nearHead = wire.near;
         Bio farHead = wire.far;
-        for (int tls = random.nextInt(7) - 4; tls > 0; tls--) {
+        for (int tls = random.nextInt(7) - 4; tls > 0 && kind.isConnection(); tls--) {
             names.addFirst("TLS");
             nearHead = TlsBio.client(client, "localhost").push(nearHead);
             farHead = TlsBio.server(server).push(farHead);
@@ -135,7 +141,10 @@ final class DisturbedRun implements AutoCloseable {
 
     // As the JDK does, an interrupt closes these.
     private boolean isCutByInterrupts() {
-        return kind == Wire.Kind.JAVA_SOCKET || kind == Wire.Kind.SOCKET_CHANNEL || kind == Wire.Kind.STREAMS;
+        return kind == Wire.Kind.JAVA_SOCKET
+                || kind == Wire.Kind.SOCKET_CHANNEL
+                || kind == Wire.Kind.STREAMS
+                || kind == Wire.Kind.FILE_CHANNEL;
     }
 
     private Ending write() {
@@ -180,7 +189,7 @@ final class DisturbedRun implements AutoCloseable {
 
     private boolean writeSomehow(ByteBuffer rest) throws IOException {
         int start = rest.position();
-        int way = random.nextInt(5);
+        int way = random.nextInt(isText ? 6 : 5);
         if (way < 2) {
             return (way == 0 ? near.write(rest) : near.channel().write(rest)) > 0;
         }
@@ -189,6 +198,8 @@ final class DisturbedRun implements AutoCloseable {
             if (way == 2) {
                 near.outputStream().write(data, start, rest.remaining());
                 count = rest.remaining();
+            } else if (way == 5) {
+                count = near.puts(new String(data, start, rest.remaining(), StandardCharsets.US_ASCII));
             } else {
                 count = way == 3
                         ? near.write(data, start, rest.remaining())
@@ -203,7 +214,8 @@ final class DisturbedRun implements AutoCloseable {
         }
     }
 
-    private Ending read() {
+    private Ending read() throws InterruptedException {
+        wire.awaitInput();
         faults.arm(true);
         boolean[] ended = {false};
         while (!ended[0]) {

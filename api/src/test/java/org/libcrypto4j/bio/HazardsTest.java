@@ -54,6 +54,9 @@ class HazardsTest {
                 report(() -> memory.read(mapped.duplicate()));
                 report(() -> MemoryBio.wrap(MemorySegment.ofBuffer(mapped)).read(new byte[9]));
                 assertThat(digest.bytesWritten()).isZero();
+                assertThatIOException()
+                        .as("the bytes that were read are gone")
+                        .isThrownBy(() -> memory.read(new byte[1]));
             }
         }
 

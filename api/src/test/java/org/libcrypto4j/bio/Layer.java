@@ -28,7 +28,7 @@ record Layer(String name, FilterKind.Maker near, FilterKind.Maker far) {
         }
         FilterKind.Maker unmask = () -> JavaBio.of(new Mask(null));
         return switch (special) {
-            case 0 -> new Layer("listened", () -> listened(faults), plain);
+            case 0 -> new Layer("listened", () -> listen(NullFilterBio.create(), faults), plain);
             case 1 -> new Layer("stream cipher", FilterKind.STREAM_CIPHER::writer, FilterKind.STREAM_CIPHER::writer);
             case 2 -> new Layer("raw prefix", () -> PrefixBio.raw(""), plain);
             case 3 ->
@@ -51,14 +51,13 @@ record Layer(String name, FilterKind.Maker near, FilterKind.Maker far) {
         };
     }
 
-    private static Bio listened(Faults faults) {
-        Bio filter = NullFilterBio.create();
-        filter.setListener(event -> {
+    static Bio listen(Bio member, Faults faults) {
+        member.setListener(event -> {
             if (event.operation() != BioEvent.Operation.CTRL && event.operation() != BioEvent.Operation.FREE) {
                 faults.maybeThrow();
             }
         });
-        return filter;
+        return member;
     }
 
     /** Masks each byte by its position, so that one lost or doubled spoils all that follow. */

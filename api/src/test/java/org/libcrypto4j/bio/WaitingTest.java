@@ -6,10 +6,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_FILE_PTR;
 
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.io.PipedInputStream;
 import java.io.PipedOutputStream;
+import java.io.RandomAccessFile;
 import java.lang.foreign.MemorySegment;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -28,6 +34,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.testing.Background;
@@ -43,7 +50,9 @@ class WaitingTest {
         SOCKET_STREAMS,
         SOCKET_CHANNEL,
         PIPE_CHANNEL,
-        PIPED_STREAMS
+        PIPED_STREAMS,
+        PROCESS,
+        FILE_STREAMS_ON_A_PIPE
     }
 
     private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
@@ -81,6 +90,46 @@ class WaitingTest {
         Background.run(() -> catchThrowable(chain::close)).result();
 
         assertThatThrownBy(waiter::result).isInstanceOf(IOException.class);
+    }
+
+    @ParameterizedTest
+    @MethodSource("waits")
+    void aCloseEndsItThoughTheCloseFlagIsOff(End end, boolean writing, boolean virtual) throws Exception {
+        Bio chain = filtered(open(end == End.CONNECT || end == End.FILE_ON_A_PIPE ? End.FD_ON_A_PIPE : end, writing));
+        chain.setCloseFlag(false);
+        Background<?> waiter = start(chain, writing, virtual);
+        Background.run(() -> catchThrowable(chain::close)).result();
+
+        assertThatThrownBy(waiter::result).isInstanceOf(IOException.class);
+    }
+
+    @Test
+    void aNamedPipeWaitsForItsOtherEndWhereThatCanBeEnded() throws Exception {
+        Path fifo = fifo();
+        Background<Bio> lonely =
+                Background.runVirtually(() -> (Bio) FileBio.write(fifo)).reach("parkNanos");
+        lonely.interrupt();
+        assertThatThrownBy(lonely::result).isInstanceOf(InterruptedIOException.class);
+
+        Bio in = own(FileBio.read(fifo));
+        Background<byte[]> read = Background.run(in.inputStream()::readAllBytes).reach("await");
+        try (Bio out = FileBio.write(fifo)) {
+            out.write(new byte[200_000]);
+        }
+        assertThat(read.result()).hasSize(200_000);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void thePortIsFreeWhenACloseUnderAWaiterReturns(boolean virtual) throws Exception {
+        InetSocketAddress address = new InetSocketAddress(LOOPBACK, 0);
+        for (int i = 0; i < 20; i++) {
+            try (DatagramBio socket = DatagramBio.bind(address)) {
+                address = socket.localAddress();
+                start(socket, false, virtual);
+            }
+        }
+        assertThat(own(new DatagramSocket(address)).isBound()).isTrue();
     }
 
     @ParameterizedTest
@@ -151,6 +200,16 @@ class WaitingTest {
                 Pipe pipe = Pipe.open();
                 own(writing ? pipe.source() : pipe.sink());
                 yield JavaBio.of(writing ? pipe.sink() : pipe.source());
+            }
+            case PROCESS -> {
+                Process idle = new ProcessBuilder("sleep", "300").start();
+                opened.push(idle.toHandle()::destroy);
+                yield JavaBio.of(idle.getInputStream(), idle.getOutputStream());
+            }
+            case FILE_STREAMS_ON_A_PIPE -> {
+                File fifo = fifo().toFile();
+                own(new RandomAccessFile(fifo, "rw"));
+                yield writing ? JavaBio.of(new FileOutputStream(fifo)) : JavaBio.of(new FileInputStream(fifo));
             }
             case PIPED_STREAMS ->
                 JavaBio.of(

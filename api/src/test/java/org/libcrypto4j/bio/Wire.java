@@ -32,15 +32,28 @@ abstract class Wire implements AutoCloseable {
         FD,
         JAVA_SOCKET,
         SOCKET_CHANNEL,
-        NON_BLOCKING_CHANNEL;
-
+        NON_BLOCKING_CHANNEL,
+        DATAGRAMS,
+        MEMORY,
+        FILE,
+        FILE_CHANNEL,
+        FILE_STREAM;
         /** Each in turn. */
         static Kind of(long seed) {
             return List.of(values()).get((int) (seed % values().length));
         }
 
         boolean blocks() {
-            return this != HANDLER && this != PAIR && this != NON_BLOCKING_SOCKET && this != NON_BLOCKING_CHANNEL;
+            return isConnection()
+                    && this != HANDLER
+                    && this != PAIR
+                    && this != NON_BLOCKING_SOCKET
+                    && this != NON_BLOCKING_CHANNEL;
+        }
+
+        /** Whether it carries both directions at once, and can be reset. */
+        boolean isConnection() {
+            return compareTo(DATAGRAMS) < 0;
         }
     }
 
@@ -52,8 +65,10 @@ abstract class Wire implements AutoCloseable {
     /** The other end, which never waits and never fails on purpose. */
     Bio far;
 
-    static Wire of(Kind kind, Random random, Faults faults, Duration timeout) throws IOException {
+    static Wire of(Kind kind, boolean writing, Random random, Faults faults, Duration timeout) throws IOException {
         return switch (kind) {
+            case DATAGRAMS, MEMORY, FILE, FILE_CHANNEL, FILE_STREAM ->
+                new OneWay(kind, writing, random, faults, timeout);
             case HANDLER, TRANSPORT, STREAMS, PAIR -> new InMemory(kind, random, faults, timeout);
             default -> new Tcp(kind, timeout);
         };
@@ -153,6 +168,9 @@ abstract class Wire implements AutoCloseable {
 
     /** Gives the near side the end of input. */
     abstract void endOutput() throws IOException;
+
+    /** Returns once the near side may begin to read. */
+    void awaitInput() throws InterruptedException {}
 
     /** Gives the far side the end of input. */
     void closeNear() throws IOException {

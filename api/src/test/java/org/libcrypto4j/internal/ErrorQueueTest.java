@@ -20,6 +20,7 @@ import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.bio.Base64Bio;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioFilter;
+import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.DigestBio;
 import org.libcrypto4j.bio.JavaBio;
 import org.libcrypto4j.bio.MemoryBio;
@@ -63,6 +64,29 @@ class ErrorQueueTest {
                             .errors())
                     .map(OpenSslError::reason)
                     .containsExactly("write to read only BIO");
+        }
+    }
+
+    @Test
+    void whatAHandlerOrListenerLeavesFailsNoCall() throws IOException {
+        BioHandler careless = new BioHandler() {
+            @Override
+            public int read(MemorySegment destination) {
+                failToOpen("left");
+                return -1;
+            }
+
+            @Override
+            public int write(MemorySegment source) {
+                failToOpen("left");
+                return (int) source.byteSize();
+            }
+        };
+        try (Bio chain = DigestBio.of("SHA256").push(JavaBio.of(careless))) {
+            assertThat(chain.puts("hello")).isEqualTo(5);
+            assertThat(chain.read(new byte[9])).isEqualTo(-1);
+            chain.setListener(_ -> failToOpen("left"));
+            assertThat(chain.puts("hello")).isEqualTo(5);
         }
     }
 

@@ -23,6 +23,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.Test;
 import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.OpenSslException;
@@ -76,6 +77,37 @@ class ThreadsTest {
         assertThat(Child.lines(
                         Child.command(FullPool.class, "-Djava.util.concurrent.ForkJoinPool.common.parallelism=1")))
                 .containsExactly("SocketTimeoutException");
+    }
+
+    @Test
+    void aThreadThatHoldsTheLastCarrierDoesNotQueueBehindOneThatNeedsIt() {
+        assertThat(Child.lines(Child.command(
+                        LastCarrier.class,
+                        "-Djdk.virtualThreadScheduler.parallelism=1",
+                        "-Djdk.virtualThreadScheduler.maxPoolSize=1")))
+                .containsExactly("3");
+    }
+
+    static final class LastCarrier {
+        static void main() throws Exception {
+            Semaphore gate = new Semaphore(0);
+            try (Bio shared = JavaBio.of(new BioHandler() {
+                @Override
+                public int write(MemorySegment source) {
+                    gate.acquireUninterruptibly();
+                    return 1;
+                }
+            })) {
+                Background<Integer> holder =
+                        Background.run(() -> shared.puts("a")).reach("acquireUninterruptibly");
+                Background<Integer> first =
+                        Background.runVirtually(() -> shared.puts("b")).reach("parkNanos");
+                Background<Integer> pinned = Background.runVirtually(() -> OpenSsl.call(_ -> shared.puts("c")))
+                        .reach("lockBehindOthers");
+                gate.release(3);
+                System.out.println(holder.result() + first.result() + pinned.result());
+            }
+        }
     }
 
     /** With one carrier, a single pinned reader would keep the others from ever starting. */

@@ -15,7 +15,9 @@ public final class Attempt {
         PROMPT,
 
         /** It is a user's, and may rely on a blocking BIO to block. */
-        PATIENT
+        PATIENT,
+        /** As {@link #PATIENT}, within a write or flush, which will see to the backlog when C has returned. */
+        PATIENT_WRITER
     }
 
     /** The attempt whose patient filter made this one. */
@@ -82,7 +84,7 @@ public final class Attempt {
         return originHeight > 0 || outer != null;
     }
 
-    /** How many bytes the caller wants to read. */
+    /** How many bytes the caller wants to read, or 0 if a source is to fetch only what it is asked for. */
     public int appetite() {
         return appetite;
     }
@@ -110,6 +112,11 @@ public final class Attempt {
 
     boolean isInPromptFilter() {
         return filter == Caller.PROMPT;
+    }
+
+    /** Whether the running filter's call may return while its output is still in the transport's backlog. */
+    boolean leavesBacklog(boolean flushing) {
+        return filter != Caller.PATIENT && !(flushing && filter == Caller.PATIENT_WRITER);
     }
 
     /** Whether a prompt filter made the running call, which must therefore not wait. */

@@ -6,6 +6,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.Pin;
 
 /**
  * A re-entrant lock that costs one atomic instruction where {@link ReentrantLock} costs two, which shows beside a small
@@ -16,6 +17,7 @@ final class ChainLock {
     private static final VarHandle OWNER = ownerHandle();
     private static final long FIRST_PAUSE_NANOS = 20_000;
     private static final long LONGEST_PAUSE_NANOS = 20_000_000;
+    private static final long LONGEST_UNWATCHED_PAUSE_NANOS = 1_000_000;
 
     /** The holder's thread id, or 0. */
     @SuppressWarnings("UnusedVariable") // Used through OWNER.
@@ -85,6 +87,10 @@ final class ChainLock {
     }
 
     private void lockBehindOthers() {
+        if (Pin.holdsCarrier()) {
+            lockWithoutQueue();
+            return;
+        }
         ReentrantLock queue = contenders();
         queue.lock();
         try {
@@ -94,11 +100,24 @@ final class ChainLock {
         }
     }
 
+    // A virtual thread ahead in the queue may need the very carrier that this one holds.
+    private void lockWithoutQueue() {
+        retry(Deadline.NEVER, LONGEST_UNWATCHED_PAUSE_NANOS);
+    }
+
     private boolean watch(Deadline deadline) {
-        boolean interrupted = false;
         waiter = Thread.currentThread();
         try {
-            for (long pause = FIRST_PAUSE_NANOS; !tryLock(); pause = Math.min(2 * pause, LONGEST_PAUSE_NANOS)) {
+            return retry(deadline, LONGEST_PAUSE_NANOS);
+        } finally {
+            waiter = null;
+        }
+    }
+
+    private boolean retry(Deadline deadline, long longestPause) {
+        boolean interrupted = false;
+        try {
+            for (long pause = FIRST_PAUSE_NANOS; !tryLock(); pause = Math.min(2 * pause, longestPause)) {
                 if (deadline.remainingNanos() == 0) {
                     return false;
                 }
@@ -107,7 +126,6 @@ final class ChainLock {
             }
             return true;
         } finally {
-            waiter = null;
             if (interrupted) {
                 Thread.currentThread().interrupt();
             }

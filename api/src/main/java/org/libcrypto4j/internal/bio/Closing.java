@@ -2,6 +2,7 @@ package org.libcrypto4j.internal.bio;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.WouldBlockException;
 import org.libcrypto4j.internal.StackRoom;
@@ -11,6 +12,8 @@ import org.libcrypto4j.internal.Upcalls;
 public final class Closing {
     /** How long a close gives another thread's call, or the last output behind it, before it cuts the transport. */
     private static final Duration PATIENCE = Duration.ofMillis(250);
+
+    private static final long FIRST_PAUSE_NANOS = 20_000;
 
     private final Link head;
     private final Chain chain;
@@ -93,6 +96,8 @@ public final class Closing {
 
     private void complete() throws IOException {
         Throwable reported = chain.lastFailure;
+        Transport transport = head.transport();
+        Throwable earlierLoss = transport == null ? null : transport.loss();
         chain.finishing = true;
         if (chain.hasWaiters()) {
             chain.limit = Deadline.after(PATIENCE);
@@ -100,11 +105,14 @@ public final class Closing {
         try {
             finishOutput();
         } catch (Throwable t) {
-            record(Failures.reconsidered(head, t), reported);
+            record(distinct(Failures.reconsidered(head, t), earlierLoss, reported), reported);
         }
         chain.finishing = false;
         if (chain.hasWaiters()) {
             attempt(() -> abort(head.tail(), chain), reported);
+            if (!(transport instanceof SocketEnd socket && socket.lingers())) {
+                awaitWaiters();
+            }
         }
         for (Link member = head; member != null; member = member.next()) {
             attempt(member.resource()::close, reported);
@@ -112,6 +120,27 @@ public final class Closing {
         if (failure != null) {
             throw Upcalls.rethrow(failure);
         }
+    }
+
+    /** Each holds on to the sink, which should be closed, and its port free, when the close returns. */
+    private void awaitWaiters() {
+        Deadline deadline = Deadline.after(PATIENCE);
+        boolean interrupted = false;
+        for (long pause = FIRST_PAUSE_NANOS; chain.hasWaiters() && deadline.remainingNanos() > 0; pause += pause / 2) {
+            interrupted |= Thread.interrupted();
+            LockSupport.parkNanos(Math.min(pause, deadline.remainingNanos()));
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    // The caller may have caught that loss before another thread's failure, and a throwable cannot suppress itself.
+    @SuppressWarnings("ReferenceEquality")
+    private static Throwable distinct(Throwable thrown, @Nullable Throwable earlierLoss, @Nullable Throwable reported) {
+        return thrown == earlierLoss && thrown != reported
+                ? new IOException("Closed a BIO with output unwritten, after " + thrown, thrown)
+                : thrown;
     }
 
     private void finishOutput() throws IOException {

@@ -75,9 +75,19 @@ public final class Driver {
 
     /** Waits until the transport has passed on what it took from the filters. False if that would block. */
     public static boolean deliver(Link link, String verb, Deadline limit) throws IOException {
+        return deliver(link, verb, limit, false);
+    }
+
+    /** As {@link #deliver}, also for a user's filter, which may count on what it has flushed having gone. */
+    public static boolean deliverFlush(Link link) throws IOException {
+        return deliver(link, "flush", Deadline.NEVER, true);
+    }
+
+    private static boolean deliver(Link link, String verb, Deadline limit, boolean flushing) throws IOException {
         Transport transport = link.shape().transport();
-        // Under a Java filter that is left to the outermost call, which can wait outside C.
-        if (transport == null || link.chain().isNested()) {
+        // Under a Java filter that is mostly left to the outermost call, which can wait outside C.
+        if (transport == null
+                || (link.chain().isNested() && link.chain().attempt().leavesBacklog(flushing))) {
             return true;
         }
         while (transport.backlog() > 0) {
@@ -98,7 +108,10 @@ public final class Driver {
                 delivering.decrementAndGet();
             }
         }
-        transport.requireWhole();
+        Throwable loss = transport.loss();
+        if (loss != null) {
+            throw Upcalls.rethrow(loss);
+        }
         return true;
     }
 

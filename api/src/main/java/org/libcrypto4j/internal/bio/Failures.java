@@ -64,6 +64,13 @@ public final class Failures {
         return failure;
     }
 
+    /** Clears the count of a write further down, which says nothing of the bytes of our caller. */
+    static void forgetCount(Throwable failure) {
+        if (failure instanceof InterruptedIOException cutShort) {
+            cutShort.bytesTransferred = 0;
+        }
+    }
+
     static boolean hasLostOutput(Link link) {
         return link.shape().usesErrno() && link.tail().kind().hasLostOutput();
     }

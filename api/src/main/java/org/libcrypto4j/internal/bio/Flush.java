@@ -55,7 +55,7 @@ public final class Flush {
             }
             ledger.setUndeliveredFlush(null);
             try {
-                return Driver.deliver(link, VERB, Deadline.NEVER);
+                return Driver.deliverFlush(link);
             } finally {
                 Transport transport = link.shape().transport();
                 if (transport != null
@@ -191,6 +191,7 @@ public final class Flush {
             if (Verdict.isDoubtful(start)) {
                 Refusals.spoil(origin, true, t);
             }
+            Failures.forgetCount(t);
             throw t;
         }
     }

@@ -15,4 +15,9 @@ public interface SocketEnd {
 
     /** Makes the close end only the output, and leave a thread to drop input until the peer hangs up too. */
     void lingerOnClose();
+
+    /** Whether the socket will outlast the close in that way. */
+    default boolean lingers() {
+        return false;
+    }
 }

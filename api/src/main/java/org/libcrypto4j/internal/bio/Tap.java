@@ -29,6 +29,8 @@ import org.libcrypto4j.bio.BioEvent.Operation;
 import org.libcrypto4j.bio.BioInfoListener;
 import org.libcrypto4j.bio.BioListener;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.ErrorQueue;
+import org.libcrypto4j.internal.Frame;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
@@ -272,8 +274,17 @@ public final class Tap {
     }
 
     private void tell(BioEvent event) throws IOException {
-        if (listener != null) {
+        if (listener == null) {
+            return;
+        }
+        // Errors that the listener's own native calls leave are no failure of our call.
+        boolean sweeps = Frame.hasCleanQueue();
+        try {
             listener.on(event);
+        } finally {
+            if (sweeps) {
+                ErrorQueue.clear();
+            }
         }
     }
 

@@ -26,6 +26,8 @@ public enum Trait {
     /** As a filter, loops for ever in a flush if the next BIO fails by answering 0. */
     SPINS_ON_ZERO_WRITE,
 
+    /** As a filter, asks again until its caller's buffer is full, and never for more. */
+    READS_EXACTLY,
     /** As a filter, answers a reset itself. */
     KEEPS_RESET,
 

@@ -35,7 +35,8 @@ final class Transfer {
         if (link.kind().has(Trait.SESSION)) {
             return TLS_RECORD;
         }
-        return link.blocks() ? TRANSPORT_CHUNK : CHUNK;
+        Transport transport = link.transport();
+        return transport != null && transport.blocks() && transport.isConnection() ? TRANSPORT_CHUNK : CHUNK;
     }
 
     /** The whole transfer, for a chain that needs no {@link Driver}. */
@@ -71,7 +72,7 @@ final class Transfer {
     static int attempt(Link link, Mode mode, MemorySegment data) throws IOException {
         if (!mode.writes()) {
             link.ledger().beginRead();
-            link.chain().attempt().want(mode == Mode.READ ? (int) data.byteSize() : 0);
+            link.chain().attempt().want(mode == Mode.READ && mayReadAhead(link) ? (int) data.byteSize() : 0);
         }
         if (link.shape().driven()) {
             Refusals.requireUnspoilt(link, mode.writes());
@@ -86,6 +87,10 @@ final class Transfer {
         return usesQueue && Pin.isNeeded()
                 ? Pin.<Integer, IOException>during(() -> visit(link, mode, data, true))
                 : visit(link, mode, data, usesQueue);
+    }
+
+    private static boolean mayReadAhead(Link link) {
+        return link.shape().transport() != null && !link.reaches(Trait.READS_EXACTLY);
     }
 
     private static int empty(Link link, Mode mode) {
@@ -135,9 +140,18 @@ final class Transfer {
             result = Verdict.of(link, mode, result, errors, thrown);
         }
         if (!direct && !mode.writes() && result > 0) {
-            MappedFiles.copy(buffer, data, result);
+            handOver(link, buffer, data, result);
         }
         return result;
+    }
+
+    private static void handOver(Link link, MemorySegment buffer, MemorySegment data, int count) {
+        try {
+            MappedFiles.copy(buffer, data, count);
+        } catch (Throwable t) {
+            Refusals.spoil(link, false, t);
+            throw t;
+        }
     }
 
     private static MemorySegment stage(Link link, Mode mode, MemorySegment data, int length) throws IOException {

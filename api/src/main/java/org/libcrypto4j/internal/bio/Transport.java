@@ -1,6 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.RetryReason;
 
 /**
@@ -10,6 +11,16 @@ import org.libcrypto4j.bio.RetryReason;
 public interface Transport {
     /** False in non-blocking mode, where the caller does the waiting. */
     boolean blocks();
+
+    /** Whether the attempt that would just have blocked is followed by a wait. */
+    default boolean waitsFor(RetryReason reason) {
+        return blocks();
+    }
+
+    /** False for one stream to read, which is neither one of thousands nor worth keeping small buffers for. */
+    default boolean isConnection() {
+        return true;
+    }
 
     /** When a wait that starts now times out. */
     Deadline deadline(RetryReason reason);
@@ -25,8 +36,10 @@ public interface Transport {
         return 0;
     }
 
-    /** Throws if it has had to drop part of its backlog. */
-    default void requireWhole() throws IOException {}
+    /** Why it has had to drop part of its backlog, if it has. */
+    default @Nullable Throwable loss() {
+        return null;
+    }
 
     /** Passes on as much of the backlog as it can without waiting. The chain is locked. */
     default void drain() throws IOException {}

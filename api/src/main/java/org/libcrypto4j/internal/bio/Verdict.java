@@ -58,14 +58,13 @@ final class Verdict {
         if (!countIsTrue || handlerTookSome) {
             Refusals.spoil(link, true, failure);
         }
-        if (failure instanceof InterruptedIOException cutShort) {
-            cutShort.bytesTransferred = 0;
-        }
+        Failures.forgetCount(failure);
         throw Upcalls.rethrow(Writing.failAfterBytes(link, Math.max(result, 0), failure));
     }
 
     /** A filter above the culprit that took its failure for the end may have made up the last bytes, such as padding. */
     private static int failRead(Link link, int result, Throwable failure, Link culprit) {
+        Failures.forgetCount(failure);
         boolean trusted = true;
         for (Link member = link; member != null && isAbove(member, culprit); member = member.next()) {
             if (!member.kind().has(Trait.PASSES_FAILURES)) {

@@ -1,7 +1,6 @@
 package org.libcrypto4j.internal.bio;
 
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.channels.AsynchronousCloseException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -73,7 +72,7 @@ final class Wait {
         }
         if (paused) {
             plan = Plan.PAUSE;
-        } else if (transport != null && transport.blocks()) {
+        } else if (transport != null && transport.waitsFor(reason)) {
             if (deadline == null) {
                 deadline = transport.deadline(reason).earlier(limit).earlier(chain.limit);
             } else if (deadline.remainingNanos() == 0) {
@@ -108,17 +107,17 @@ final class Wait {
         Hold held = hold;
         if (held != null) {
             hold = null;
-            held.chain.waiters().count.decrementAndGet();
-            held.tail.resource().release();
+            try {
+                held.tail.resource().release();
+            } finally {
+                held.chain.waiters().count.decrementAndGet();
+            }
         }
     }
 
     private Throwable failed(Chain chain, Throwable failure) {
         chain.lastFailure = failure;
-        if (failure instanceof InterruptedIOException cutShort) {
-            // The caller counts its own bytes.
-            cutShort.bytesTransferred = 0;
-        }
+        Failures.forgetCount(failure);
         boolean closedByAnother = (chain.aborted || chain.closed) && !(link.isEntered() && chain.finishing);
         return closedByAnother && failure instanceof IOException ? closedUnder(failure) : failure;
     }

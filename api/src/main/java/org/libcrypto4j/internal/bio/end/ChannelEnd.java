@@ -27,7 +27,7 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
     private final Channel channel;
     private volatile boolean closeFlag = true;
 
-    /** A failure with no input since. A socket reports a reset once, and then an end. */
+    /** A failure with no input since. Many channels report one once, and then an end. */
     private @Nullable IOException unsettled;
 
     private ChannelEnd(Channel channel) {
@@ -43,11 +43,7 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
         if (channel instanceof SelectableChannel selectable) {
             return selectable.isBlocking() && !(channel instanceof DatagramChannel);
         } else if (channel instanceof FileChannel file && file.isOpen()) {
-            try {
-                return file.position() < 0;
-            } catch (IOException pipeOrTerminal) {
-                return true;
-            }
+            return !StreamHabit.isSeekable(file);
         }
         // As from Channels.newChannel. A user's own may answer 0 for would-block.
         return channel instanceof AbstractInterruptibleChannel
@@ -65,11 +61,14 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
             count = readable.read(destination.asByteBuffer());
         } catch (IOException e) {
             unsettled = e instanceof InterruptedIOException ? unsettled : e;
+            recordFailure(e);
             throw e;
         }
         if (count < 0 && unsettled != null) {
             throw unsettled;
-        } else if (count > 0 && !(channel instanceof SocketChannel)) {
+        } else if (count < 0 && channel instanceof SocketChannel) {
+            JdkSockets.requireTrueEnd(channel);
+        } else if (count > 0) {
             unsettled = null;
         }
         return count;
@@ -83,9 +82,7 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
         try {
             return writable.write(source.asByteBuffer());
         } catch (IOException e) {
-            if (channel instanceof SocketChannel && SocketFailure.mayBeReset(e)) {
-                unsettled = e;
-            }
+            recordFailure(e);
             throw e;
         }
     }
@@ -167,6 +164,12 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
     public void abort() throws IOException {
         if (!(channel instanceof SeekableByteChannel)) {
             close();
+        }
+    }
+
+    private void recordFailure(IOException failure) {
+        if (channel instanceof SocketChannel) {
+            JdkSockets.recordFailure(channel, failure);
         }
     }
 }

@@ -198,6 +198,16 @@ public sealed class DescriptorEnd extends BufferedTransport implements OwnEnd, S
         lingers = socket != null;
     }
 
+    @Override
+    public final boolean lingers() {
+        return lingers && closeFlag;
+    }
+
+    @Override
+    public final boolean isNonBlockingInC() {
+        return descriptor.number() >= 0 && Libc.isNonBlocking(descriptor.number());
+    }
+
     private void linger() {
         Deadline deadline = Deadline.after(LINGER);
         try (Arena arena = Arena.ofConfined()) {

@@ -1,16 +1,24 @@
 package org.libcrypto4j.internal.bio.end;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.net.Socket;
 import java.net.SocketException;
 import java.nio.channels.Channel;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SocketChannel;
+import java.util.Collections;
+import java.util.Map;
+import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.SocketEnd;
 
 /** What a {@link SocketEnd} does with one of the JDK's sockets. */
 final class JdkSockets {
+    /** The messages of the failures that sockets have met, which they report once and then as an end. */
+    private static final Map<Object, String> FAILURES = Collections.synchronizedMap(new WeakHashMap<>());
+
     private JdkSockets() {}
 
     /** Null unless it is a TCP channel. */
@@ -19,6 +27,24 @@ final class JdkSockets {
             return channel instanceof SocketChannel socket ? socket.socket() : null;
         } catch (UnsupportedOperationException unixDomain) {
             return null;
+        }
+    }
+
+    /** Keeps a failure of {@code connection}, for every BIO on it, if it may have cut the input short. */
+    static void recordFailure(Object connection, IOException failure) {
+        String message = String.valueOf(failure.getMessage());
+        // A broken pipe follows a true end of input, or our own shutdown.
+        if (!(failure instanceof InterruptedIOException
+                || failure instanceof ClosedChannelException
+                || message.contains("Broken pipe"))) {
+            FAILURES.putIfAbsent(connection, message);
+        }
+    }
+
+    static void requireTrueEnd(Object connection) throws SocketException {
+        String message = FAILURES.get(connection);
+        if (message != null) {
+            throw new SocketException(message);
         }
     }
 

@@ -1,6 +1,5 @@
 package org.libcrypto4j.internal.bio.end;
 
-import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.LongSupplier;
@@ -32,11 +31,6 @@ final class SocketFailure {
             shared.users++;
             return shared;
         }
-    }
-
-    /** As {@link #record} tells them apart, for the JDK's sockets, which give only a message. */
-    static boolean mayBeReset(IOException ofAWrite) {
-        return !String.valueOf(ofAWrite.getMessage()).contains("Broken pipe");
     }
 
     void leave(boolean closesSocket) {

@@ -5,9 +5,11 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
+import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.BioHandler;
@@ -22,7 +24,7 @@ import org.libcrypto4j.internal.bio.handler.OwnEnd;
 
 /**
  * A BIO over blocking streams. They cannot answer "would block", so C only meets an inbox and an outbox, and using the
- * streams is this transport's way of waiting.
+ * streams is this transport's way of waiting. A read that is sure not to wait is made at once.
  */
 public final class StreamEnd extends BufferedTransport implements OwnEnd, SocketEnd {
     private static final int LARGEST_READ = 64 * 1024;
@@ -46,8 +48,15 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
     /** A failure with no input since. Many streams report one once, and then an end. */
     private volatile @Nullable IOException unsettled;
 
+    /** Whether the stream has answered a read with 0, and so has left the waiting to our caller. */
+    private volatile boolean declined;
+
+    /** What a socket's failure is recorded under. */
+    private final Object connection;
+
     public StreamEnd(Streams streams) {
         this.streams = streams;
+        connection = Objects.requireNonNullElse(streams.connection(), streams);
     }
 
     @Override
@@ -55,9 +64,14 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
         if (!streams.canRead()) {
             return OwnEnd.super.read(destination);
         }
+        if (available == 0) {
+            wanted = streams.canWrite() ? READ_AHEAD : (int) Math.min(destination.byteSize(), LARGEST_READ);
+            if (streams.isPrompt()) {
+                fill(Deadline.NEVER);
+            }
+        }
         int ready = available;
         if (ready == 0) {
-            wanted = streams.canWrite() ? READ_AHEAD : (int) Math.min(destination.byteSize(), LARGEST_READ);
             return 0;
         } else if (ready < 0) {
             // A file may grow, so a lone stream is asked again.
@@ -72,8 +86,24 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
     }
 
     @Override
-    public void expect(int length) {
+    public boolean expect(int length, boolean filtered) throws IOException {
         wanted = Math.clamp(length, wanted, LARGEST_READ);
+        // C's filters fill their caller's buffer, as far as that takes no waiting.
+        return filtered && !streams.canWrite() && fetch();
+    }
+
+    @Override
+    public boolean waitsFor(RetryReason reason) {
+        if (reason == RetryReason.READ && declined) {
+            declined = false;
+            return false;
+        }
+        return blocks();
+    }
+
+    @Override
+    public boolean isConnection() {
+        return streams.canWrite();
     }
 
     // All output goes by the outbox.
@@ -122,7 +152,7 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
 
     @Override
     public boolean blocks() {
-        return true;
+        return !streams.isPrompt();
     }
 
     @Override
@@ -158,10 +188,10 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
             return false;
         }
         try {
-            if (streams.available() > 0) {
+            if (streams.hasInput()) {
                 fill(Deadline.NEVER);
             }
-            return available > 0;
+            return available != 0;
         } finally {
             readLock.unlock();
         }
@@ -180,6 +210,11 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
     @Override
     public void lingerOnClose() {
         streams.lingerOnClose();
+    }
+
+    @Override
+    public boolean lingers() {
+        return streams.lingers();
     }
 
     public void setWriteTimeout(Duration timeout) {
@@ -207,20 +242,22 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
             if (!(e instanceof InterruptedIOException)) {
                 unsettled = e;
             }
+            recordFailure(e);
             throw e;
         }
         JavaKind.requireCount(count, -1, length);
         if (count < 0) {
             requireTrueEnd();
-        } else if (!streams.isSocket()) {
+        } else if (count > 0) {
             unsettled = null;
         }
+        declined = count == 0 && deadline.remainingNanos() > 0;
         inboxPosition = 0;
         available = count;
     }
 
     private void requireTrueEnd() throws IOException {
-        if (streams.isSocket() && writeLock.isLocked()) {
+        if (writeLock.isLocked()) {
             try {
                 Deadline.after(RESET_RACE).acquire(writeLock);
                 writeLock.unlock();
@@ -232,6 +269,14 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
         if (failure != null) {
             throw failure;
         }
+        JdkSockets.requireTrueEnd(connection);
+    }
+
+    // A socket may also come as two streams.
+    private void recordFailure(IOException failure) {
+        if (streams.connection() != null || failure instanceof SocketException) {
+            JdkSockets.recordFailure(connection, failure);
+        }
     }
 
     private void send(Deadline deadline) throws IOException {
@@ -242,18 +287,20 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
                     streams.write(bytes, offset, length, deadline);
                     return length;
                 } catch (IOException e) {
-                    // A reset is told once, here, and to the reader as an end.
-                    if (streams.isSocket() && SocketFailure.mayBeReset(e)) {
-                        unsettled = e;
-                    }
+                    recordFailure(e);
                     throw e;
                 }
             }
 
             @Override
             public boolean flush() throws IOException {
-                streams.flush(deadline);
-                return true;
+                try {
+                    streams.flush(deadline);
+                    return true;
+                } catch (IOException e) {
+                    recordFailure(e);
+                    throw e;
+                }
             }
         });
     }

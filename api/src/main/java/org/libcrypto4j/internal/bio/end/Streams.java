@@ -10,12 +10,15 @@ import java.net.SocketTimeoutException;
 import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.Channel;
 import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
 import java.nio.channels.ReadableByteChannel;
+import java.nio.channels.SelectableChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.WritableByteChannel;
 import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.Daemons;
 import org.libcrypto4j.internal.bio.Deadline;
 
 /** A user's blocking streams, with waits that end on a deadline, an interrupt or a close. */
@@ -27,22 +30,32 @@ public final class Streams {
     private final @Nullable OutputStream out;
     private final @Nullable SocketChannel socketChannel;
     private final @Nullable Socket socket;
+    private final StreamHabit inHabit;
+    private final StreamHabit outHabit;
+    private final Relay readRelay;
+    private final Relay writeRelay;
     private final Watchdog.Watch reading = new Watchdog.Watch(this);
     private final Watchdog.Watch writing = new Watchdog.Watch(this);
     private volatile boolean owned = true;
     private volatile boolean aborted;
     private volatile boolean lingers;
+
+    /** Why they were closed under a wait. */
+    private volatile @Nullable IOException cut;
+
     private volatile Duration writeTimeout = Duration.ZERO;
 
     private Streams(
-            @Nullable InputStream in,
-            @Nullable OutputStream out,
-            @Nullable Socket socket,
-            @Nullable SocketChannel socketChannel) {
+            @Nullable InputStream in, @Nullable OutputStream out, @Nullable Socket socket, @Nullable Channel channel) {
         this.in = in;
         this.out = out;
         this.socket = socket;
-        this.socketChannel = socketChannel;
+        socketChannel = channel instanceof SocketChannel connection ? connection : null;
+        boolean ofTheSystem = channel instanceof SelectableChannel || channel instanceof FileChannel;
+        inHabit = StreamHabit.of(in);
+        outHabit = ofTheSystem ? StreamHabit.CLOSING : StreamHabit.of(out);
+        readRelay = new Relay(inHabit);
+        writeRelay = new Relay(outHabit);
     }
 
     public static Streams of(@Nullable InputStream in, @Nullable OutputStream out) {
@@ -58,7 +71,7 @@ public final class Streams {
                 channel instanceof ReadableByteChannel readable ? Channels.newInputStream(readable) : null,
                 channel instanceof WritableByteChannel writable ? Channels.newOutputStream(writable) : null,
                 null,
-                channel instanceof SocketChannel connection ? connection : null);
+                channel);
     }
 
     boolean canRead() {
@@ -69,8 +82,18 @@ public final class Streams {
         return out != null;
     }
 
-    boolean isSocket() {
-        return socket != null || socketChannel != null;
+    /** Whether they are one input that is never waited for. */
+    boolean isPrompt() {
+        return inHabit == StreamHabit.PROMPT && out == null;
+    }
+
+    /** The socket or socket channel, if that is known. */
+    @Nullable
+    Object connection() {
+        if (socket == null) {
+            return socketChannel;
+        }
+        return socket.getChannel() != null ? socket.getChannel() : socket;
     }
 
     boolean isOwned() {
@@ -88,43 +111,97 @@ public final class Streams {
     /** 0 only if the deadline has passed, or the stream answers so. */
     int read(byte[] bytes, int length, Deadline deadline) throws IOException {
         InputStream stream = Objects.requireNonNull(in);
-        // An idle virtual thread should cost nothing, and the JDK ends its wait by itself.
-        boolean sleeps = Thread.currentThread().isVirtual() && owned && deadline.isNever();
-        return socket == null || sleeps
-                ? reading.during(deadline, () -> stream.read(bytes, 0, length))
-                : readInSlices(socket, stream, bytes, length, deadline);
+        int count;
+        Socket timed = readRelay.isPending() ? null : socketToSlice(deadline);
+        if (timed != null) {
+            count = readInSlices(timed, socket != null ? stream : timed.getInputStream(), bytes, length, deadline);
+        } else if (inHabit == StreamHabit.PROMPT) {
+            count = stream.read(bytes, 0, length);
+        } else if (readRelay.isPending() || (needsRelay(stream, inHabit) && !hasInput())) {
+            count = reading.duringInterruptible(deadline, () -> readRelay.read(stream, bytes, length));
+        } else {
+            count = reading.during(deadline, () -> stream.read(bytes, 0, length));
+        }
+        IOException cause = cut;
+        if (count < 0 && cause != null) {
+            throw new IOException("The stream was closed to end an earlier wait", cause);
+        }
+        return count;
     }
 
     void write(byte[] bytes, int offset, int length, Deadline deadline) throws IOException {
-        writing.during(deadline.earlier(Deadline.after(writeTimeout)), () -> {
-            Objects.requireNonNull(out).write(bytes, offset, length);
-            return length;
-        });
+        OutputStream stream = Objects.requireNonNull(out);
+        Deadline limit = deadline.earlier(Deadline.after(writeTimeout));
+        if (outHabit == StreamHabit.PROMPT) {
+            stream.write(bytes, offset, length);
+        } else if (writeRelay.isPending() || needsRelay(stream, outHabit)) {
+            writing.duringInterruptible(limit, () -> writeRelay.write(stream, bytes, offset, length));
+        } else {
+            writing.during(limit, () -> {
+                stream.write(bytes, offset, length);
+                return length;
+            });
+        }
     }
 
     void flush(Deadline deadline) throws IOException {
-        writing.during(deadline.earlier(Deadline.after(writeTimeout)), () -> {
-            Objects.requireNonNull(out).flush();
+        OutputStream stream = Objects.requireNonNull(out);
+        Deadline limit = deadline.earlier(Deadline.after(writeTimeout));
+        Watchdog.Blocking flush = () -> {
+            stream.flush();
             return 0;
-        });
+        };
+        if (outHabit == StreamHabit.PROMPT || outHabit == StreamHabit.CLOSING) {
+            stream.flush();
+        } else if (writeRelay.isPending() || needsRelay(stream, outHabit)) {
+            writing.duringInterruptible(limit, () -> writeRelay.run(flush));
+        } else {
+            writing.during(limit, flush);
+        }
     }
 
-    void abort() {
+    void abort() throws IOException {
         aborted = true;
         reading.alert();
         writing.alert();
+        // Its reader would see the close only after a slice.
+        if (owned && !lingers && socket != null && hasPlainTimeout(socket)) {
+            socket.close();
+        }
     }
 
     void closeIfOwned() throws IOException {
         Socket tcp = tcp();
-        if (owned && !(lingers && tcp != null && JdkSockets.linger(tcp))) {
+        if (owned && outHabit == StreamHabit.DEAF && writeRelay.isInStream()) {
+            closeElsewhere();
+        } else if (owned && !(lingers && tcp != null && JdkSockets.linger(tcp))) {
             close();
         }
     }
 
-    int available() throws IOException {
-        Socket tcp = tcp();
-        return (tcp != null ? tcp.getInputStream() : Objects.requireNonNull(in)).available();
+    /** Closes them to end a wait. */
+    void cut(IOException cause) {
+        cut = cause;
+        closeElsewhere();
+    }
+
+    /** Whether a read would not wait. */
+    boolean hasInput() {
+        if (readRelay.isPending()) {
+            return !readRelay.isInStream();
+        }
+        // A stream that inflates answers 1 until its end, whatever has arrived.
+        int surplus = inHabit == StreamHabit.UNKNOWN && out == null ? 1 : 0;
+        try {
+            Socket tcp = tcp();
+            return (tcp != null ? tcp.getInputStream() : Objects.requireNonNull(in)).available() > surplus;
+        } catch (IOException | UnsupportedOperationException cannotTell) {
+            return false;
+        }
+    }
+
+    boolean lingers() {
+        return lingers && owned && connection() != null;
     }
 
     void sendAtOnce() {
@@ -148,9 +225,38 @@ public final class Streams {
         return socket != null ? socket : JdkSockets.of(socketChannel);
     }
 
-    void close() throws IOException {
+    private void close() throws IOException {
         try (Closeable _ = in;
                 Closeable _ = out) {}
+    }
+
+    // Closing a stream may wait too.
+    private void closeElsewhere() {
+        Daemons.start("libcrypto4j-closer", () -> {
+            try {
+                close();
+            } catch (IOException | RuntimeException _) {
+                // The waiter is told why they were closed.
+            }
+        });
+    }
+
+    private boolean needsRelay(Closeable stream, StreamHabit habit) {
+        return (habit == StreamHabit.DEAF || (habit == StreamHabit.CLOSING && !owned)) && !Thread.holdsLock(stream);
+    }
+
+    private @Nullable Socket socketToSlice(Deadline deadline) {
+        if (!owned) {
+            return tcp();
+        }
+        // An idle virtual thread should cost nothing, and the JDK ends its wait by itself.
+        boolean sleeps = Thread.currentThread().isVirtual() && deadline.isNever();
+        return socket != null && !sleeps && hasPlainTimeout(socket) ? socket : null;
+    }
+
+    // That of an SSLSocket also limits a handshake that its writer is in.
+    private static boolean hasPlainTimeout(Socket socket) {
+        return socket.getClass() == Socket.class || socket.getChannel() != null;
     }
 
     /** A socket has a timeout, so its reader can be woken without closing it. */

@@ -13,9 +13,9 @@ import org.libcrypto4j.internal.Upcalls;
 import org.libcrypto4j.internal.bio.Deadline;
 
 /**
- * Ends waits in streams, which have no timeout and may ignore interrupts. It closes the streams and, if that is not
- * enough, interrupts the waiter. Its one thread is its own, since every thread of a pool may be a waiter, and lives
- * only while there is something to watch.
+ * Ends waits in streams, which have no timeout and may ignore interrupts. It closes the streams, unless a close
+ * finds them to be the user's, and if that is not enough interrupts the waiter. Its one thread is its own, since every
+ * thread of a pool may be a waiter, and lives only while there is something to watch.
  */
 final class Watchdog {
     private static final long TICK_NANOS = 25_000_000;
@@ -41,6 +41,7 @@ final class Watchdog {
         private Deadline deadline = Deadline.NEVER;
         private int ticks;
         private @Nullable IOException verdict;
+        private boolean interruptible;
         private boolean interruptedByUs;
 
         Watch(Streams streams) {
@@ -48,7 +49,17 @@ final class Watchdog {
         }
 
         int during(Deadline limit, Blocking work) throws IOException {
-            begin(limit);
+            // The JDK's own streams end a virtual thread's wait on an interrupt, and there may be a million of those.
+            return run(limit, Thread.currentThread().isVirtual(), work);
+        }
+
+        /** For work that ends on an interrupt by itself. */
+        int duringInterruptible(Deadline limit, Blocking work) throws IOException {
+            return run(limit, true, work);
+        }
+
+        private int run(Deadline limit, boolean endsOnInterrupt, Blocking work) throws IOException {
+            begin(limit, endsOnInterrupt);
             int result;
             try {
                 result = work.run();
@@ -68,7 +79,7 @@ final class Watchdog {
             }
         }
 
-        private synchronized void begin(Deadline limit) throws IOException {
+        private synchronized void begin(Deadline limit, boolean endsOnInterrupt) throws IOException {
             if (streams.isAborted()) {
                 throw new AsynchronousCloseException();
             } else if (verdict != null) {
@@ -77,8 +88,8 @@ final class Watchdog {
             waiter = Thread.currentThread();
             deadline = limit;
             ticks = 0;
-            // The JDK's own streams end a virtual thread's wait on an interrupt, and there may be a million of those.
-            if (!limit.isNever() || !waiter.isVirtual()) {
+            interruptible = endsOnInterrupt;
+            if (!limit.isNever() || !interruptible) {
                 watch(this);
             }
         }
@@ -105,8 +116,9 @@ final class Watchdog {
                 verdict = judge(waiter);
                 if (verdict != null) {
                     ticks = 0;
-                    // Closing a stream may wait too.
-                    Daemons.start("libcrypto4j-closer", this::closeStreams);
+                    if (streams.isOwned() || !streams.isAborted()) {
+                        streams.cut(verdict);
+                    }
                 }
             } else if (ticks == GRACE_TICKS && !waiter.isInterrupted()) {
                 interruptedByUs = true;
@@ -117,20 +129,11 @@ final class Watchdog {
         private @Nullable IOException judge(Thread thread) {
             if (deadline.remainingNanos() == 0) {
                 return deadline.expired("wait for the stream");
-            } else if (!streams.isOwned()) {
-                return null;
             } else if (streams.isAborted()) {
                 return new AsynchronousCloseException();
             }
-            return thread.isInterrupted() && ticks > GRACE_TICKS ? Deadline.interrupted() : null;
-        }
-
-        private void closeStreams() {
-            try {
-                streams.close();
-            } catch (IOException | RuntimeException _) {
-                // The waiter is told why they were closed, and closing the BIO tries again.
-            }
+            boolean ignoresInterrupt = !interruptible && thread.isInterrupted() && ticks > GRACE_TICKS;
+            return ignoresInterrupt && streams.isOwned() ? Deadline.interrupted() : null;
         }
     }
 

@@ -24,6 +24,9 @@ final class Decompressor {
     private int start;
 
     private int end;
+    /** Whether the decoder waits for input. zstd fails if it is asked 16 times meanwhile. */
+    private boolean starved;
+
     private boolean sawInput;
     private boolean mayHoldInput;
     private boolean ended;
@@ -41,7 +44,8 @@ final class Decompressor {
             throw failure;
         }
         while (!ended) {
-            int count = decode(destination);
+            int count = starved ? 0 : decode(destination);
+            starved = count == 0;
             if (count > 0) {
                 mayHoldInput = start < end || count == destination.byteSize();
                 return count;
@@ -55,6 +59,7 @@ final class Decompressor {
             }
             // The last byte goes alone, or the decoder could finish and keep quiet about bytes that follow.
             start += input.write(block, start, Math.max(1, end - start - 1));
+            starved = false;
         }
         return -1;
     }

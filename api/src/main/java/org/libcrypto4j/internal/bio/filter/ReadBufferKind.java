@@ -30,7 +30,7 @@ public final class ReadBufferKind extends BioKind implements Gate {
     private long requested;
 
     public ReadBufferKind(MemorySegment bio) {
-        super(Trait.READS_LINES, Trait.PASSES_FAILURES, Trait.KEEPS_RESET);
+        super(Trait.READS_LINES, Trait.PASSES_FAILURES, Trait.KEEPS_RESET, Trait.READS_EXACTLY);
         this.bio = bio;
     }
 

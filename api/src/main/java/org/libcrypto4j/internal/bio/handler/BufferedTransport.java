@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bindings.crypto_h;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.internal.bio.Transport;
@@ -39,8 +40,8 @@ public abstract class BufferedTransport implements Transport {
     }
 
     @Override
-    public final void requireWhole() {
-        outbox.requireWhole();
+    public final @Nullable Throwable loss() {
+        return outbox.loss();
     }
 
     @Override

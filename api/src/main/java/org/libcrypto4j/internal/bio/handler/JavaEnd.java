@@ -93,10 +93,9 @@ final class JavaEnd extends JavaKind {
         }
         Attempt attempt = attempt();
         if (attempt != null) {
-            if (handler instanceof OwnEnd end) {
-                end.expect(attempt.appetite());
-            }
-            return 0;
+            return handler instanceof OwnEnd end && end.expect(attempt.appetite(), attempt.isFiltered())
+                    ? call(mode, data)
+                    : 0;
         }
         Deadline deadline = source.deadline(RetryReason.READ);
         while (count == 0 && waitInPlace(source, RetryReason.READ, deadline)) {
@@ -126,7 +125,7 @@ final class JavaEnd extends JavaKind {
         return total;
     }
 
-    private static boolean deliverInPlace(BufferedTransport sink) throws IOException {
+    private boolean deliverInPlace(BufferedTransport sink) throws IOException {
         Deadline deadline = sink.deadline(RetryReason.WRITE);
         while (sink.backlog() > 0) {
             if (!waitInPlace(sink, RetryReason.WRITE, deadline)) {
@@ -137,11 +136,12 @@ final class JavaEnd extends JavaKind {
         return true;
     }
 
-    private static boolean waitInPlace(Transport transport, RetryReason reason, Deadline deadline) throws IOException {
-        if (transport.blocks()) {
-            deadline.check("wait for a BIO");
-            transport.await(reason, deadline);
+    private boolean waitInPlace(Transport transport, RetryReason reason, Deadline deadline) throws IOException {
+        if (!transport.waitsFor(reason) || (handler instanceof OwnEnd end && end.isNonBlockingInC())) {
+            return false;
         }
-        return transport.blocks();
+        deadline.check("wait for a BIO");
+        transport.await(reason, deadline);
+        return true;
     }
 }

@@ -5,6 +5,7 @@ import static org.libcrypto4j.bindings.bio_h.BIO_number_read;
 import static org.libcrypto4j.bindings.bio_h.BIO_number_written;
 
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.Bio;
@@ -48,7 +49,7 @@ final class JavaFilter extends JavaKind {
         }
         long before = moved(bio, writing);
         try {
-            int count = (int) run(bio, patient, () -> call(mode, data));
+            int count = (int) run(bio, caller(patient, writing), () -> call(mode, data));
             if (count == 0 && attempt != null && patient && blocks && moved(bio, writing) != before) {
                 attempt.pause();
             }
@@ -69,10 +70,14 @@ final class JavaFilter extends JavaKind {
         boolean patient = overrides.flush() && !overrides.isOurs();
         long before = moved(bio, true);
         try {
-            return run(bio, patient, () -> handler.flush() ? 1 : 0) > 0;
+            return run(bio, caller(patient, true), () -> handler.flush() ? 1 : 0) > 0;
         } catch (Throwable t) {
             Link own = link();
-            if (own != null && patient && (moved(bio, true) != before || own.lastThrew(t))) {
+            // A write never waits here, so a wait that was cut short was the flush beneath, which can be asked for
+            // again.
+            boolean failedBeneath =
+                    own != null && own.lastThrew(t) && !(own.blocks() && t instanceof InterruptedIOException);
+            if (own != null && patient && (moved(bio, true) != before || failedBeneath)) {
                 Refusals.spoil(own, true, t);
             }
             throw t;
@@ -81,7 +86,7 @@ final class JavaFilter extends JavaKind {
 
     @Override
     long ask(MemorySegment bio, Work work) throws IOException {
-        return run(bio, !overrides.isOurs(), work);
+        return run(bio, caller(!overrides.isOurs(), false), work);
     }
 
     @Override
@@ -94,18 +99,25 @@ final class JavaFilter extends JavaKind {
         return writing ? RetryReason.WRITE : RetryReason.READ;
     }
 
+    private static Attempt.Caller caller(boolean patient, boolean writing) {
+        if (!patient) {
+            return Attempt.Caller.PROMPT;
+        }
+        return writing ? Attempt.Caller.PATIENT_WRITER : Attempt.Caller.PATIENT;
+    }
+
     private static long moved(MemorySegment bio, boolean writing) {
         return writing ? BIO_number_written(BIO_next(bio)) : BIO_number_read(BIO_next(bio));
     }
 
     /** Runs {@code work}, during which the filter can reach the BIO beneath it. */
-    private long run(MemorySegment bio, boolean patient, Work work) throws IOException {
+    private long run(MemorySegment bio, Attempt.Caller caller, Work work) throws IOException {
         Link own = link();
         if (own != null && own.isEntered()) {
             Attempt attempt = own.attempt();
             int outer = own.allowEntryBelow();
             if (attempt != null) {
-                attempt.enterFilter(patient ? Attempt.Caller.PATIENT : Attempt.Caller.PROMPT);
+                attempt.enterFilter(caller);
             }
             try {
                 return withNext(own.next(), work);

@@ -17,6 +17,7 @@ import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.bio.BioFilter;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.RetryReason;
+import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Frame;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.internal.Resource;
@@ -144,11 +145,14 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
             return 0;
         }
         int count;
+        boolean sweeps = sweeps();
         try (Arena scope = Arena.ofConfined()) {
             MemorySegment bytes = data.reinterpret(length, scope, null);
             count = mode == Mode.GETS ? line(bio, bytes) : move(mode, bio, mode.writes() ? bytes.asReadOnly() : bytes);
         } catch (Throwable t) {
             return fail(bio, mode.writes(), t);
+        } finally {
+            sweep(sweeps);
         }
         if (count == 0) {
             return block(bio, blockedOn(bio, mode.writes()));
@@ -164,10 +168,13 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
         if (retryFlagged && !resume(bio)) {
             return block(bio, RetryReason.WRITE);
         }
+        boolean sweeps = sweeps();
         try {
             return flush(bio) ? 1 : block(bio, blockedOn(bio, true));
         } catch (Throwable t) {
             return fail(bio, true, t);
+        } finally {
+            sweep(sweeps);
         }
     }
 
@@ -209,6 +216,17 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
         Retries.set(bio, reason);
     }
 
+    /** Whether errors that the user's own native calls leave would be taken for a failure of our call. */
+    private boolean sweeps() {
+        return !overrides.isOurs() && Frame.hasCleanQueue();
+    }
+
+    private void sweep(boolean sweeps) {
+        if (sweeps && !ErrorQueue.isEmpty() && attempt() != null) {
+            ErrorQueue.clear();
+        }
+    }
+
     private boolean isEntered() {
         Link own = link();
         return own != null && own.isEntered();
@@ -227,10 +245,10 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
                         ? move(Mode.GETS, bio, line.asSlice(length))
                         : move(Mode.READ, bio, line.asSlice(length, 1));
             } catch (Throwable t) {
-                if (length == 0 || attempt() == null) {
+                if (length == 0 || (attempt() == null && !isTimeout(t))) {
                     throw t;
                 }
-                Upcalls.caught(t);
+                report(t);
                 break;
             }
             if (count <= 0) {
@@ -255,13 +273,25 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
      * has returned. Foreign code would try again for ever, so it is told that only of a timeout, as by a socket.
      */
     private int fail(MemorySegment bio, boolean writing, Throwable failure) {
-        if (handler instanceof OwnEnd end && end.failsAsInC() && failure instanceof IOException) {
+        report(failure);
+        return attempt() != null || (!writing && isTimeout(failure))
+                ? block(bio, writing ? RetryReason.WRITE : RetryReason.READ)
+                : -1;
+    }
+
+    /** Whether it is a timeout after which this BIO is sure to go on where it was. */
+    private boolean isTimeout(Throwable failure) {
+        return failure instanceof SocketTimeoutException
+                && (overrides.isOurs() || (isFilter() && !overrides.covers(Mode.GETS)));
+    }
+
+    private void report(Throwable failure) {
+        if (isTimeout(failure)
+                || (handler instanceof OwnEnd end && end.failsAsInC() && failure instanceof IOException)) {
             Frame.offer(failure);
         } else {
             Upcalls.caught(failure);
         }
-        boolean timedOut = handler instanceof OwnEnd && !writing && failure instanceof SocketTimeoutException;
-        return attempt() != null || timedOut ? block(bio, writing ? RetryReason.WRITE : RetryReason.READ) : -1;
     }
 
     private boolean resume(MemorySegment bio) {

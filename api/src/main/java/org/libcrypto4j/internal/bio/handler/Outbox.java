@@ -45,6 +45,11 @@ public final class Outbox {
         return size.get();
     }
 
+    @Nullable
+    Throwable loss() {
+        return loss;
+    }
+
     /** Throws if output was dropped, as nothing may follow the gap. */
     void requireWhole() {
         Throwable cause = loss;

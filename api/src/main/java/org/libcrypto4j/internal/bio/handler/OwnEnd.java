@@ -22,8 +22,15 @@ public interface OwnEnd extends BioHandler {
     /** As {@link BioKind#checkReset}. */
     default void checkReset() {}
 
-    /** Says how much a read that would block is to fetch, if it can choose. */
-    default void expect(int length) {}
+    /** Says how much a read that would block is to fetch, if it can choose. True if that needed no wait. */
+    default boolean expect(int length, boolean filtered) throws IOException {
+        return false;
+    }
+
+    /** Whether its owner has taken it out of blocking mode by a way that we were not told of. */
+    default boolean isNonBlockingInC() {
+        return false;
+    }
 
     /** The native BIO that it stands in for, which answers every command; or {@code NULL}. */
     default MemorySegment original() {
