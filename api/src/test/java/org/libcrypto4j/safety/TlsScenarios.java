@@ -41,6 +41,21 @@ final class TlsScenarios {
                                         .applicationProtocols("h2")
                                         .selectByServerName(_ -> Optional.empty())
                                         .keyLog(_ -> {}))),
+                new Scenario("a context chosen by name", TlsScenarios::select),
+                new Scenario(
+                        "sessions kept by the server",
+                        () -> converse(
+                                "localhost",
+                                server -> server.requireClientCertificate().command("Options", "-SessionTicket"))),
+                failing("a stapled response that is none", VerificationException.class, TlsScenarios::stapleNoise),
+                failing(
+                        "a check that refuses",
+                        IOException.class,
+                        () -> converse(
+                                "localhost",
+                                server -> server.requireClientCertificate().checkPeer((_, _) -> {
+                                    throw new IOException("not the pinned key");
+                                }))),
                 new Scenario("a shared key", TlsScenarios::shareAKey),
                 new Scenario("renewal, a verifier and a late certificate", TlsScenarios::renew),
                 failing("a wrong name", VerificationException.class, () -> converse("other.invalid", plain)),
@@ -97,6 +112,26 @@ final class TlsScenarios {
         assertThat(client.peerChain()).isNotEmpty().allSatisfy(Certificate::close);
         assertThat(client.shutdownOutput()).isTrue();
         assertThat(server.read(new byte[1])).isEqualTo(-1);
+    }
+
+    private static void select() throws IOException {
+        try (TlsContext site = build(TlsContext.server()
+                        .requireClientCertificate()
+                        .preSharedKeys(_ -> Optional.empty())
+                        .cipherList("DEFAULT:@SECLEVEL=1"));
+                TlsContext renewed = build(TlsContext.server())) {
+            site.replaceCredentials(renewed);
+            converse(
+                    "localhost",
+                    server -> server.groups("P-384", "P-256", "X25519").selectByServerName(_ -> Optional.of(site)));
+        }
+    }
+
+    private static void stapleNoise() throws IOException {
+        try (TlsContext client = build(TlsContext.client().requireOcspResponse());
+                TlsContext server = build(TlsContext.server().ocspResponses(_ -> Optional.of(DATA)))) {
+            connected(client, server, (_, _) -> {});
+        }
     }
 
     private static void shareAKey() throws IOException {
