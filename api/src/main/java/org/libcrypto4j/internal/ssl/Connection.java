@@ -369,6 +369,11 @@ public final class Connection {
         return session;
     }
 
+    /** For an {@code SSL} that is only asked for its suites. OpenSSL hides these while it has no callback for them. */
+    public static void showPreSharedKeySuites(MemorySegment ssl, Policy policy) {
+        SSL_set_psk_client_callback(ssl, policy.preSharedKeys() == null ? NULL : Callbacks.CLIENT_KEY);
+    }
+
     /** The identifier of an {@code SSL_SESSION}. */
     public static byte[] idOf(MemorySegment session) {
         try (Arena arena = Arena.ofConfined()) {
