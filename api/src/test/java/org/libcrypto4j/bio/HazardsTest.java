@@ -2,6 +2,7 @@ package org.libcrypto4j.bio;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -27,6 +28,9 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.testing.Command;
+import org.libcrypto4j.tls.Authority;
+import org.libcrypto4j.tls.TlsBio;
+import org.libcrypto4j.tls.TlsContext;
 
 /** Ordinary uses in which C alone would crash, stall, or change a file. */
 class HazardsTest {
@@ -107,6 +111,27 @@ class HazardsTest {
             }
 
             assertThat(far.inputStream().readAllBytes()).hasSize(reading ? 0 : 16);
+        }
+    }
+
+    @Test
+    void closingPadsNoChainWhoseReadGotNoFurtherThanTheHandshake() throws IOException {
+        try (TlsContext context = Authority.ROOT.client().build()) {
+            Bio chain = Bio.chain(
+                    FilterKind.BLOCK_CIPHER.writer(), TlsBio.client(context, "localhost"), JavaBio.of(new BioHandler() {
+                        @Override
+                        public int read(MemorySegment destination) {
+                            return 0;
+                        }
+
+                        @Override
+                        public int write(MemorySegment source) {
+                            return (int) source.byteSize();
+                        }
+                    }));
+            assertThat(chain.read(new byte[9])).isZero();
+
+            assertThatCode(chain::close).doesNotThrowAnyException();
         }
     }
 

@@ -13,12 +13,15 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousCloseException;
+import java.nio.channels.DatagramChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -264,6 +267,25 @@ class StreamEndTest {
 
         assertThat(socket.isClosed()).isTrue();
         assertThatThrownBy(read::result).isInstanceOf(AsynchronousCloseException.class);
+    }
+
+    @Test
+    void aDatagramChannelIsWaitedForOutsideCAndKeepsItsBoundaries() throws Exception {
+        try (DatagramSocket far = new DatagramSocket(0, LOOPBACK);
+                Bio chain = NullFilterBio.create()
+                        .push(JavaBio.of(DatagramChannel.open().connect(far.getLocalSocketAddress())))) {
+            Background<Integer> read =
+                    Background.runVirtually(() -> chain.read(new byte[2])).reach("await");
+            chain.puts("one");
+            chain.puts("three");
+            DatagramPacket packet = new DatagramPacket(new byte[9], 9);
+            far.receive(packet);
+            assertThat(packet.getLength()).isEqualTo(3);
+            far.send(packet);
+
+            assertThat(read.result()).isEqualTo(2);
+            assertThat(chain.inputStream().read()).isEqualTo('e');
+        }
     }
 
     private Socket connect() throws IOException {

@@ -134,7 +134,8 @@ public final class Reading {
     }
 
     private static int driven(Link link, Mode mode, MemorySegment destination) throws IOException {
-        link.requireOpen();
+        // Also if it gets no further than connecting.
+        beginInput(link);
         if (!Driver.prepare(link)) {
             return 0;
         }

@@ -36,12 +36,15 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
 
     /** One of the JDK's that may wait for long is used as streams are, outside C. */
     public static OwnEnd of(Channel channel) {
+        if (channel instanceof DatagramChannel datagrams && datagrams.isBlocking()) {
+            return new DatagramChannelEnd(datagrams);
+        }
         return mayWait(channel) ? new StreamEnd(Streams.of(channel)) : new ChannelEnd(channel);
     }
 
     private static boolean mayWait(Channel channel) {
         if (channel instanceof SelectableChannel selectable) {
-            return selectable.isBlocking() && !(channel instanceof DatagramChannel);
+            return selectable.isBlocking();
         } else if (channel instanceof FileChannel file && file.isOpen()) {
             return !StreamHabit.isSeekable(file);
         }

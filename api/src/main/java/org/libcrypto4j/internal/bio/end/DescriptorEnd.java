@@ -123,7 +123,11 @@ public sealed class DescriptorEnd extends BufferedTransport implements OwnEnd, S
         }
         int number = descriptor.number();
         if (socket != null) {
-            return count(Mode.WRITE, socket.record(() -> Libc.send(number, source), false));
+            long result = socket.record(() -> Libc.send(number, source), false);
+            if (result < 0) {
+                descriptor.requireLive();
+            }
+            return count(Mode.WRITE, result);
         } else if (seekable) {
             return count(Mode.WRITE, Libc.write(number, source));
         }

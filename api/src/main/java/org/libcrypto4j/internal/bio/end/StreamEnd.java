@@ -26,8 +26,8 @@ import org.libcrypto4j.internal.bio.handler.OwnEnd;
  * A BIO over blocking streams. They cannot answer "would block", so C only meets an inbox and an outbox, and using the
  * streams is this transport's way of waiting. A read that is sure not to wait is made at once.
  */
-public final class StreamEnd extends BufferedTransport implements OwnEnd, SocketEnd {
-    private static final int LARGEST_READ = 64 * 1024;
+public sealed class StreamEnd extends BufferedTransport implements OwnEnd, SocketEnd permits DatagramChannelEnd {
+    static final int LARGEST_READ = 64 * 1024;
 
     /** One TLS record. Only a connection reads ahead: a lone stream may have another reader after us. */
     private static final int READ_AHEAD = 17 * 1024;
@@ -65,7 +65,7 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
             return OwnEnd.super.read(destination);
         }
         if (available == 0) {
-            wanted = streams.canWrite() ? READ_AHEAD : (int) Math.min(destination.byteSize(), LARGEST_READ);
+            wanted = toFetch(destination.byteSize());
             if (streams.isPrompt()) {
                 fill(Deadline.NEVER);
             }
@@ -224,6 +224,10 @@ public final class StreamEnd extends BufferedTransport implements OwnEnd, Socket
     @Override
     public void abort() throws IOException {
         streams.abort();
+    }
+
+    int toFetch(long asked) {
+        return streams.canWrite() ? READ_AHEAD : (int) Math.min(asked, LARGEST_READ);
     }
 
     private void fill(Deadline deadline) throws IOException {
