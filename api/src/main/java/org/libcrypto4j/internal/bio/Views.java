@@ -135,7 +135,13 @@ public final class Views {
     }
 
     /** It never answers 0, because callers spin on a channel that they cannot select. */
-    private record Both(Link link) implements ByteChannel {
+    private static final class Both implements ByteChannel {
+        private final Link link;
+
+        Both(Link link) {
+            this.link = link;
+        }
+
         @Override
         public int read(ByteBuffer destination) throws IOException {
             MemorySegment room = MemorySegment.ofBuffer(destination);
