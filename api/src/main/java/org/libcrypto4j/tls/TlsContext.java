@@ -173,7 +173,8 @@ public final class TlsContext extends NativeHandle {
         }
 
         /**
-         * Adds a check of the peer's certificate, such as a pin. It runs even if verification is skipped.
+         * Adds a check of the peer's certificate, such as a pin. It runs even if verification is skipped, but not
+         * for a peer that shows no certificate.
          *
          * @param check the check, which replaces an earlier one
          * @return this builder

@@ -4,6 +4,8 @@ import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_DO_STATE_MACHINE;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
+import static org.libcrypto4j.bindings.hello_h.SSL_R_NO_SHARED_CIPHER;
+import static org.libcrypto4j.bindings.hello_h.SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM;
 import static org.libcrypto4j.bindings.ssl_h.SSL3_RT_MAX_PLAIN_LENGTH;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_READ;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_WRITE;
@@ -311,6 +313,11 @@ final class TlsKind extends BioKind implements Gate {
                     established
                             ? "the connection was cut without close_notify, so data may be missing"
                             : "the peer closed the connection");
+        } else if (connection.policy().server()
+                && connection.policy().preSharedKeys() != null
+                && outcome.errors().stream().anyMatch(TlsKind::isLackOfIdentity)) {
+            return outcome.because(
+                    "the client could use neither a pre-shared key that is known here nor a certificate");
         }
         return outcome.failure();
     }
@@ -324,6 +331,12 @@ final class TlsKind extends BioKind implements Gate {
             member = member.next();
         }
         return buffered && link.equals(member);
+    }
+
+    private static boolean isLackOfIdentity(OpenSslError error) {
+        return error.libraryCode() == ERR_LIB_SSL()
+                && (error.reasonCode() == SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM()
+                        || error.reasonCode() == SSL_R_NO_SHARED_CIPHER());
     }
 
     private static boolean isUnexpectedEnd(OpenSslError error) {

@@ -357,6 +357,15 @@ class ServiceTest {
                 .withMessageContaining("xn--");
     }
 
+    @ParameterizedTest
+    @EnumSource(names = {"TLS_1_2", "TLS_1_3"})
+    void aServerWithOnlyKeysSaysThatTheClientHadNone(TlsVersion version) {
+        TlsContext.Builder server = TlsContext.server().preSharedKeys(_ -> Optional.empty());
+
+        assertThatThrownBy(() -> connect(ROOT.client().versions(version, version), "localhost", server))
+                .hasMessageContaining("pre-shared key");
+    }
+
     @Test
     void aCountLeavesNoRecordUnfinishedAndAnInnerConnectionEndsCleanly() throws IOException {
         TlsContext client = handles.build(ROOT.client());

@@ -22,6 +22,24 @@ public class hello_h extends c_types {
 
     static final SymbolLookup SYMBOL_LOOKUP = Libraries.ssl();
 
+    private static final int SSL_R_NO_SHARED_CIPHER = (int)193L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_R_NO_SHARED_CIPHER 193
+     * }
+     */
+    public static int SSL_R_NO_SHARED_CIPHER() {
+        return SSL_R_NO_SHARED_CIPHER;
+    }
+    private static final int SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM = (int)118L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM 118
+     * }
+     */
+    public static int SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM() {
+        return SSL_R_NO_SUITABLE_SIGNATURE_ALGORITHM;
+    }
     private static final int TLSEXT_TYPE_supported_groups = (int)10L;
     /**
      * {@snippet lang=c :
