@@ -3,6 +3,7 @@ package org.libcrypto4j.jsse;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLException;
@@ -56,17 +57,21 @@ public record Engines(End client, End server) {
 
     /** Shakes hands, and shows that data passes both ways. */
     public Engines connect() throws SSLException {
-        settle();
-        for (End end : List.of(client, server)) {
-            if (end.failure != null) {
-                throw new AssertionError(client.failure + " and " + server.failure, end.failure);
-            }
-        }
+        settle().throwAnyFailure();
         client.send("ping");
         server.send("pong");
-        settle();
+        settle().throwAnyFailure();
         assertThat(server.text() + client.text()).isEqualTo("pingpong");
         return this;
+    }
+
+    private void throwAnyFailure() throws SSLException {
+        for (End end : List.of(client, server)) {
+            if (end.failure != null) {
+                Optional.ofNullable(end.peer.failure).ifPresent(end.failure::addSuppressed);
+                throw end.failure;
+            }
+        }
     }
 
     /** Both ends must hear of it. */

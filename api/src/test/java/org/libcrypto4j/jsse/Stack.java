@@ -33,6 +33,7 @@ public enum Stack {
 
     public static final Authority CLIENT = Authority.INTERMEDIATE.leaf("client");
 
+    @SuppressWarnings("ImmutableEnumChecker")
     private final Provider provider;
 
     Stack(Provider provider) {
@@ -86,12 +87,12 @@ public enum Stack {
         }
     }
 
-    interface Check {
+    public interface Check {
         void check(X509Certificate[] chain, String type) throws CertificateException;
     }
 
     /** One that is not extended, and so knows nothing of host names. */
-    static X509TrustManager plainTrust(Check check) {
+    public static X509TrustManager plainTrust(Check check) {
         return new X509TrustManager() {
             @Override
             public void checkClientTrusted(X509Certificate[] chain, String type) throws CertificateException {
@@ -111,7 +112,7 @@ public enum Stack {
     }
 
     /** One that is not extended, and runs {@code onChoice} whenever it is asked. */
-    static X509KeyManager plainKeys(Authority identity, Runnable onChoice) {
+    public static X509KeyManager plainKeys(Authority identity, Runnable onChoice) {
         X509KeyManager real = keys("SunX509", identity);
         return (X509KeyManager) Proxy.newProxyInstance(
                 Stack.class.getClassLoader(), new Class<?>[] {X509KeyManager.class}, (_, method, arguments) -> {
@@ -123,7 +124,15 @@ public enum Stack {
     }
 
     /** A certificate for localhost under the test root, on a key of the JDK's making. */
-    static Authority leaf(String algorithm, int bits) throws Exception {
+    static Authority leaf(String algorithm, int bits) {
+        try {
+            return issue(algorithm, bits);
+        } catch (GeneralSecurityException | IOException e) {
+            throw new AssertionError(e);
+        }
+    }
+
+    private static Authority issue(String algorithm, int bits) throws GeneralSecurityException, IOException {
         KeyPairGenerator generator = KeyPairGenerator.getInstance(algorithm);
         if (bits > 0) {
             generator.initialize(bits);

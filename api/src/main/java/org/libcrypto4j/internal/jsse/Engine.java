@@ -406,6 +406,14 @@ final class Engine extends ConfiguredEngine {
         }
     }
 
+    /** Throws unless the settings of this moment would have accepted the handshake. */
+    void requireAsNegotiated() throws IOException {
+        if (ended) {
+            throw new SSLException("Cannot begin a handshake: the connection is broken or closed");
+        }
+        var _ = whileOpen(_ -> current().reconfirm(settings.copy()));
+    }
+
     private SSLEngineResult result(boolean closed, int consumed, int produced) {
         boolean finished = owesFinished && backlog.isEmpty();
         owesFinished &= !finished;
@@ -470,12 +478,6 @@ final class Engine extends ConfiguredEngine {
         return handshake != null;
     }
 
-    /** Whether the settings still accept only whom the handshake accepted. */
-    boolean isAsNegotiated() {
-        return current().settings.terms().equals(settings.terms())
-                && Arrays.asList(getEnabledCipherSuites()).contains(session.suite);
-    }
-
     @Override
     public String toString() {
         return "SSLEngine[hostname=" + getPeerHost() + ", port=" + getPeerPort() + ", " + session + "]";
@@ -500,7 +502,10 @@ final class Engine extends ConfiguredEngine {
 
     /** The native state is freed when this object is unreachable, which must not be during a call. */
     private void unlock() {
-        lock.unlock();
-        Reference.reachabilityFence(this);
+        try {
+            lock.unlock();
+        } finally {
+            Reference.reachabilityFence(this);
+        }
     }
 }

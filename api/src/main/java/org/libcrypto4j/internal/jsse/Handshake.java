@@ -13,6 +13,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_NONE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_PEER;
 import static org.libcrypto4j.bindings.ssl_h.SSL_clear_options;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ctrl;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get0_peer_certificate;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_current_cipher;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_pending_cipher;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_verify_mode;
@@ -46,7 +47,6 @@ import org.libcrypto4j.internal.asn1.Stacks;
 import org.libcrypto4j.internal.ssl.ClientHello;
 import org.libcrypto4j.internal.ssl.Connection;
 import org.libcrypto4j.internal.ssl.Director;
-import org.libcrypto4j.internal.ssl.PeerName;
 import org.libcrypto4j.internal.ssl.Rejection;
 import org.libcrypto4j.internal.ssl.Stapling;
 
@@ -193,8 +193,8 @@ final class Handshake implements Director {
         if (verifiesAlone()) {
             // For the JDK's revocation checker.
             SSL_ctrl(ssl, SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE(), TLSEXT_STATUSTYPE_ocsp(), NULL);
-        } else if (HostNames.expected(settings).stream().findFirst().orElse(null) instanceof PeerName name) {
-            connection.expect(call, name);
+        } else if (!HostNames.expected(settings).isEmpty()) {
+            connection.expect(call, HostNames.expected(settings).getFirst());
         } else if (connection.policy().checksName()) {
             throw new SSLHandshakeException(
                     "This TlsContext checks the server's name, and the host is missing or invalid: " + settings.host);
@@ -224,6 +224,24 @@ final class Handshake implements Director {
         observe(call);
         applicationProtocol = ProtocolNames.selected(call, wire.ssl);
         resumption.establish(call, connection);
+    }
+
+    /** {@code HttpsURLConnection} asks for endpoint identification after a factory may have shaken hands already. */
+    Session reconfirm(Settings later) throws SSLHandshakeException {
+        Settings sameButIdentification = later.copy();
+        sameButIdentification.identification = settings.identification;
+        if (!sameButIdentification.terms().equals(settings.terms())
+                || !Choices.of(later).allow(session.lineage)) {
+            throw new SSLHandshakeException("The settings have changed, and renegotiation is not supported");
+        }
+        try {
+            if (!Objects.equals(later.identification, settings.identification)) {
+                Call.run(call -> HostNames.identify(call, later, SSL_get0_peer_certificate(wire.ssl)));
+            }
+        } catch (CertificateException e) {
+            throw new SSLHandshakeException(e.getMessage(), e);
+        }
+        return session;
     }
 
     /** Brings the session up to date, for users' code to look at. */

@@ -91,7 +91,7 @@ final class HostNames {
         List<PeerName> names = expected(settings);
         if (names.isEmpty()) {
             throw new CertificateException("Hostname or IP address is undefined or invalid: " + settings.host);
-        } else if (names.stream().noneMatch(name -> matches(call, name, certificate))) {
+        } else if (certificate.address() == 0 || names.stream().noneMatch(name -> matches(call, name, certificate))) {
             throw new CertificateException(
                     "No subject alternative name matching " + names.getFirst().text() + " found");
         }

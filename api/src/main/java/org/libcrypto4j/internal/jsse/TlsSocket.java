@@ -69,17 +69,17 @@ final class TlsSocket extends ConfiguredSocket {
         settings.setPeer(host, transport.getPort());
     }
 
-    /** Later calls update the keys of TLS 1.3. TLS 1.2 is never renegotiated, which matters only if the settings have changed. */
+    /** A later call cannot negotiate again. It makes sure that there is no need to, and updates the keys of TLS 1.3. */
     @Override
     public void startHandshake() throws IOException {
         boolean again = pump.isEstablished();
         handshake();
-        if (again
-                && (Version.ofSuite(engine.getSession().getCipherSuite()) == Version.TLS_1_3
-                        || !engine.isAsNegotiated()
-                        || !engine.getSession().isValid())) {
-            engine.beginHandshake();
-            pump.flush();
+        if (again) {
+            engine.requireAsNegotiated();
+            if (Version.ofSuite(engine.getSession().getCipherSuite()) == Version.TLS_1_3) {
+                engine.beginHandshake();
+                pump.flush();
+            }
         }
     }
 

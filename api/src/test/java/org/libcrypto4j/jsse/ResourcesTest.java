@@ -1,0 +1,113 @@
+package org.libcrypto4j.jsse;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.libcrypto4j.jsse.Stack.OURS;
+
+import com.sun.management.ThreadMXBean;
+import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Phaser;
+import java.util.function.IntFunction;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import org.junit.jupiter.api.Test;
+import org.libcrypto4j.internal.HandleTable;
+import org.libcrypto4j.testing.Background;
+import org.libcrypto4j.testing.Command;
+import org.libcrypto4j.tls.Authority;
+
+/** Threads and memory, each in a JVM of its own. */
+class ResourcesTest {
+    @Test
+    void managersThatBlockPinNoCarrier() {
+        Command.java(
+                        OneCarrier.class,
+                        "-Djdk.virtualThreadScheduler.parallelism=1",
+                        "-Djdk.virtualThreadScheduler.maxPoolSize=1")
+                .succeed();
+    }
+
+    static final class OneCarrier {
+        private static final int HANDSHAKES = 20;
+        private static final ScopedValue<String> CALLER = ScopedValue.newInstance();
+
+        static void main() throws Exception {
+            // No manager goes on until all have come, which they can only if each has let go of the carrier.
+            Phaser meeting = new Phaser(HANDSHAKES);
+            Runnable block = () -> {
+                assertThat(CALLER.get()).isEqualTo("mine");
+                meeting.arriveAndAwaitAdvance();
+            };
+            SSLContext context =
+                    OURS.context(Stack.plainKeys(Authority.LOCALHOST, block), Stack.plainTrust((_, _) -> block.run()));
+            List<Background<Engines>> all = new ArrayList<>();
+            for (int i = 0; i < HANDSHAKES; i++) {
+                Engines engines = Engines.of(context, "host" + i, context).server(p -> p.setNeedClientAuth(true));
+                all.add(Background.runVirtually(
+                        () -> ScopedValue.where(CALLER, "mine").call(engines::connect)));
+            }
+            for (Background<Engines> each : all) {
+                assertThat(each.result().server().session().getPeerCertificates())
+                        .isNotEmpty();
+            }
+            assertThat(meeting.getPhase()).isGreaterThanOrEqualTo(4);
+        }
+    }
+
+    @Test
+    void abandonedEnginesKeepMemoryBoundedAndSilent() {
+        assertThat(Command.java(Abandoner.class, "-Xms2g", "-Xmn1g", "-XX:+UseSerialGC")
+                        .succeed()
+                        .errors())
+                .isEmpty();
+    }
+
+    static final class Abandoner {
+        static void main() throws Exception {
+            SSLContext context = OURS.context(Authority.LOCALHOST);
+            int most = 0;
+            for (int i = 0; i < 100_000; i++) {
+                SSLEngine engine = context.createSSLEngine();
+                engine.setUseClientMode(i % 50 == 0);
+                engine.beginHandshake();
+                most = Math.max(most, HandleTable.size());
+            }
+            assertThat(most).as("native connections at once").isLessThan(10_000);
+        }
+    }
+
+    @Test
+    void aRecordAllocatesOnlyItsResults() {
+        Command.java(Allocation.class, "-Xbatch").succeed();
+    }
+
+    static final class Allocation {
+        /** Two result objects. */
+        private static final int ALLOWED = 2 * 48;
+
+        static void main() throws Exception {
+            Engines engines = Engines.of(OURS, OURS).connect();
+            List<IntFunction<ByteBuffer>> kinds = List.of(ByteBuffer::allocate, ByteBuffer::allocateDirect);
+            ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+            for (boolean warm : List.of(false, true)) {
+                for (IntFunction<ByteBuffer> kind : kinds) {
+                    for (int size : List.of(100, 4096)) {
+                        ByteBuffer content = kind.apply(size);
+                        ByteBuffer record = kind.apply(End.PACKET);
+                        long before = threads.getCurrentThreadAllocatedBytes();
+                        for (int i = 0; i < 30_000; i++) {
+                            engines.client().engine.wrap(content.clear(), record.clear());
+                            engines.server().engine.unwrap(record.flip(), content.clear());
+                        }
+                        long each = (threads.getCurrentThreadAllocatedBytes() - before) / 30_000;
+                        assertThat(warm ? each : 0)
+                                .as("bytes for a record in %s", content)
+                                .isLessThanOrEqualTo(ALLOWED);
+                    }
+                }
+            }
+        }
+    }
+}
