@@ -50,6 +50,7 @@ final class Callbacks {
             "findSession",
             FunctionDescriptor.of(C_POINTER, C_POINTER, C_POINTER, C_INT, C_POINTER),
             MemorySegment.NULL);
+    static final MemorySegment NEW_TICKET = stub("newTicket", TWO_POINTERS, 0);
     static final MemorySegment STATUS = stub("status", TWO_POINTERS, -1);
     static final MemorySegment KEY_LOG = stub("keyLog", SSL_CTX_keylog_cb_func.descriptor(), null);
     static final MemorySegment CLIENT_HELLO =
@@ -99,6 +100,12 @@ final class Callbacks {
         copy.set(JAVA_INT, 0, 0);
         return Call.get(call ->
                 Connection.of(ssl).findSession(call, id.asSlice(0, length).toArray(JAVA_BYTE)));
+    }
+
+    @Upcall
+    private static int newTicket(MemorySegment ssl, MemorySegment argument) throws IOException {
+        Call.run(Connection.of(ssl).peer()::noteLateChain);
+        return 1;
     }
 
     // The one callback has two meanings. To each side, -1 is a failure.

@@ -6,6 +6,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
 import static org.libcrypto4j.bindings.ssl_h.SSL_AD_REASON_OFFSET;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_remove_session;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_WRITE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_OP_NO_TICKET;
 import static org.libcrypto4j.bindings.ssl_h.SSL_RECEIVED_SHUTDOWN;
@@ -24,6 +25,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_get_error;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_ex_data;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_options;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_psk_identity;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get_session;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_shutdown;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_verify_mode;
 import static org.libcrypto4j.bindings.ssl_h.SSL_in_init;
@@ -286,6 +288,16 @@ public final class Connection {
     @Nullable
     Director director() {
         return director == null ? null : Objects.requireNonNull(director.get());
+    }
+
+    boolean authenticatesLate() {
+        return certificateRequested;
+    }
+
+    /** Keeps this session from being resumed, and on a client all others with its server. */
+    void forgetSession() {
+        SSL_CTX_remove_session(front.pointer, SSL_get_session(ssl));
+        credentials().sessions.forgetAll(sessionKey);
     }
 
     boolean resumes() {

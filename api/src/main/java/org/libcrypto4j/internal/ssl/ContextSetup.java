@@ -285,7 +285,9 @@ public final class ContextSetup {
             SSL_CTX_set_options(context, SSL_OP_NO_TICKET());
             SSL_CTX_set_num_tickets(context, 0);
         } else if (server) {
-            call.check(SSL_CTX_set_session_ticket_cb(context, NULL, Callbacks.VET_TICKET, NULL), "set up tickets");
+            call.check(
+                    SSL_CTX_set_session_ticket_cb(context, Callbacks.NEW_TICKET, Callbacks.VET_TICKET, NULL),
+                    "set up tickets");
             // Kept in Java, where each is vetted before it is resumed.
             SSL_CTX_ctrl(
                     context,

@@ -2,10 +2,8 @@ package org.libcrypto4j.internal.ssl;
 
 import static org.libcrypto4j.bindings.cmp_h.X509_STORE_CTX_get_current_cert;
 import static org.libcrypto4j.bindings.cmp_h.X509_STORE_CTX_get_error;
-import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_remove_session;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get0_peer_certificate;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get0_verified_chain;
-import static org.libcrypto4j.bindings.ssl_h.SSL_get_SSL_CTX;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_peer_cert_chain;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_security_level;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_session;
@@ -117,7 +115,7 @@ public final class Peer {
             if (director != null) {
                 director.check(call, attempt);
             }
-            if (verifies && connection.resumes()) {
+            if (verifies && connection.resumes() && !connection.authenticatesLate()) {
                 Proof.record(call, SSL_get_session(connection.ssl), X509_STORE_CTX_get0_chain(attempt));
             }
             X509_STORE_CTX_set_error(attempt, verdict);
@@ -125,6 +123,16 @@ public final class Peer {
             admissions++;
             return true;
         });
+    }
+
+    /**
+     * A ticket is about to be made. When a late certificate is admitted, its key is unproved and the session is still
+     * one that other connections may resume, so its chain is noted only here.
+     */
+    void noteLateChain(Call call) throws OpenSslException {
+        if (verifiedHere && connection.authenticatesLate()) {
+            Proof.record(call, SSL_get_session(connection.ssl), SSL_get0_verified_chain(connection.ssl));
+        }
     }
 
     /** Whether a full handshake would still accept the peer of a session, as far as time and CRLs decide. */
@@ -159,15 +167,24 @@ public final class Peer {
                 throw new OpenSslException("Cannot verify the server: it sent no certificate", List.of());
             }
         } else if (SSL_session_reused(ssl) != 0) {
-            if (!sessionVetted && !vet(call, SSL_get_session(ssl))) {
-                SSL_CTX_remove_session(SSL_get_SSL_CTX(ssl), SSL_get_session(ssl));
-                throw new OpenSslException(
-                        "Cannot resume the session: the peer's certificate is no longer valid", List.of());
+            try {
+                confirmResumed(call, certificate);
+            } catch (IOException | RuntimeException refusal) {
+                // Or each retry would resume it, and never see a certificate that the peer has got since.
+                connection.forgetSession();
+                throw refusal;
             }
-            if (connection.policy().check() != null) {
-                List<Certificate> chain = verifiedChain(call);
-                check(chain.isEmpty() ? borrow(List.of(certificate), call::defer) : chain);
-            }
+        }
+    }
+
+    private void confirmResumed(Call call, MemorySegment certificate) throws IOException {
+        if (!sessionVetted && !vet(call, SSL_get_session(connection.ssl))) {
+            throw new OpenSslException(
+                    "Cannot resume the session: the peer's certificate is no longer valid", List.of());
+        }
+        if (connection.policy().check() != null) {
+            List<Certificate> chain = verifiedChain(call);
+            check(chain.isEmpty() ? borrow(List.of(certificate), call::defer) : chain);
         }
     }
 

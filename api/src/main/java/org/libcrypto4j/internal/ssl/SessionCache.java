@@ -55,6 +55,13 @@ final class SessionCache {
         }
     }
 
+    synchronized void forgetAll(String server) {
+        Deque<MemorySegment> kept = sessions.remove(server);
+        if (kept != null) {
+            kept.forEach(ssl_h::SSL_SESSION_free);
+        }
+    }
+
     synchronized void close() {
         sessions.values().forEach(kept -> kept.forEach(ssl_h::SSL_SESSION_free));
         sessions.clear();
