@@ -308,8 +308,8 @@ public final class TlsContext extends NativeHandle {
         }
 
         /**
-         * {@code SSL_CTX_set1_groups_list}: the key exchanges. In TLS 1.3 a server takes a group for which the client
-         * has sent a key over a better one that would cost a round trip.
+         * {@code SSL_CTX_set1_groups_list}: the key exchanges. A server takes the best that the client has, which in
+         * TLS 1.3 costs a round trip if the client has sent no key for it. A {@code Groups} {@link #command} avoids that.
          *
          * @param groups names such as {@code X25519}, best first
          * @return this builder
@@ -333,10 +333,12 @@ public final class TlsContext extends NativeHandle {
 
         /**
          * Lets a server choose by the name that the client asks for (SNI). The chosen context gives the identity,
-         * trust, client-certificate rule, peer check, pre-shared keys, OCSP responses, application protocols and key log, and
-         * may forbid resumption; the other settings stay this context's.
+         * trust, client-certificate rule, peer check, pre-shared keys, OCSP responses, application protocols and key
+         * log, and may forbid resumption. It also gives the signature algorithms, security level, DH parameters and
+         * server info, unless this context sets any of those. The other settings stay this context's.
          *
-         * @param selector from a lower-case name to an open server context, or to none for this one
+         * @param selector from a lower-case name, which may be any text, to an open server context, or to none for
+         *     this one
          * @return this builder
          */
         public Builder selectByServerName(Function<String, Optional<TlsContext>> selector) {

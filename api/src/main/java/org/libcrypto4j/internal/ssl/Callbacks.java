@@ -24,10 +24,8 @@ import java.io.IOException;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandles;
-import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -176,7 +174,7 @@ final class Callbacks {
     private static int clientHello(MemorySegment ssl, MemorySegment alert, MemorySegment argument) throws IOException {
         Connection connection = Connection.of(ssl);
         ClientHello hello = new ClientHello(ssl, alert);
-        connection.serve(new String(hello.serverName(), StandardCharsets.US_ASCII).toLowerCase(Locale.ROOT));
+        connection.serve(hello);
         Director director = connection.director();
         if (director != null) {
             Call.run(call -> director.hello(call, hello));

@@ -20,6 +20,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_certs_clear;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ctrl;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get0_peer_CA_list;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get0_peer_certificate;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get_SSL_CTX;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_certificate;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_error;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_ex_data;
@@ -52,9 +53,11 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
@@ -317,13 +320,13 @@ public final class Connection {
         return possible.size() == 1 ? possible.getFirst().certificate() : NULL;
     }
 
-    /** The client's hello has come, with this name or none. */
-    void serve(String name) throws OpenSslException {
+    void serve(ClientHello hello) throws OpenSslException {
         // A retried hello comes here again.
         if (served) {
             return;
         }
         served = true;
+        String name = new String(hello.serverName(), StandardCharsets.US_ASCII).toLowerCase(Locale.ROOT);
         serverName = name;
         Function<String, Optional<Context>> selector = front.policy.selector();
         Context chosen = selector == null || name.isEmpty()
@@ -332,13 +335,15 @@ public final class Connection {
         if (!chosen.policy.server()) {
             throw new IllegalStateException("A client context was chosen for a server name");
         }
-        Call.run(call -> adopt(call, chosen));
+        Call.run(call -> {
+            Tuning.apply(call, ssl, hello, front, chosen);
+            adopt(call, chosen);
+        });
     }
 
     /** Sets the identities that suit the peer, for OpenSSL to choose among by key type. Of one type, the first wins. */
-    @SuppressWarnings("ReferenceEquality") // Identity is the question.
     void chooseIdentity() throws OpenSslException {
-        if (context == front
+        if (SSL_get_SSL_CTX(ssl).address() == context.pointer.address()
                 && credentials().isOriginal
                 && credentials().identities.size() <= 1) {
             return;
@@ -422,7 +427,6 @@ public final class Connection {
         return suited.isEmpty() ? all : suited;
     }
 
-    // Not by SSL_set_SSL_CTX, which would also replace the suites, signature algorithms and security level.
     private void adopt(Call call, Context chosen) throws OpenSslException {
         context = chosen;
         Credentials current = chosen.credentials(cleanup::add);

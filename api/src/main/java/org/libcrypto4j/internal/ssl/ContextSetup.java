@@ -95,6 +95,7 @@ public final class ContextSetup {
     private final List<Setting> settings = new ArrayList<>();
     private boolean hasIdentity;
     private boolean hasTrust;
+    private Tuning tuning = Tuning.NONE;
 
     public LibraryContext library = LibraryContext.system();
     public Verification verification;
@@ -162,6 +163,7 @@ public final class ContextSetup {
     /** A command whose value is a list, best first. */
     public void ranking(String name, String value) {
         command(name, value);
+        tuning = tuning.afterRanking(name, value);
         preferOwnOrder();
     }
 
@@ -170,6 +172,7 @@ public final class ContextSetup {
         boolean trusts = name.regionMatches(true, 0, "VerifyCA", 0, "VerifyCA".length());
         hasIdentity |= name.equalsIgnoreCase("Certificate");
         hasTrust |= trusts;
+        tuning = tuning.afterCommand(name, value);
         settings.add(target -> {
             target.call.check(
                     SSL_CONF_cmd(target.commands, target.call.string(name), target.call.string(value)),
@@ -205,6 +208,7 @@ public final class ContextSetup {
                 library,
                 checksName,
                 mayResume,
+                tuning,
                 handshakeTimeout,
                 applicationProtocols,
                 selector,

@@ -16,6 +16,7 @@ public record Policy(
         LibraryContext library,
         boolean checksName,
         boolean resumes,
+        Tuning tuning,
         Duration handshakeTimeout,
         List<String> applicationProtocols,
         @Nullable Function<String, Optional<Context>> selector,

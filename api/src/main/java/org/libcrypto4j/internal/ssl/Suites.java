@@ -1,5 +1,8 @@
 package org.libcrypto4j.internal.ssl;
 
+import static org.libcrypto4j.bindings.hello_h.SSL_get_ciphers;
+import static org.libcrypto4j.bindings.hello_h.SSL_set_cipher_list;
+import static org.libcrypto4j.bindings.hello_h.SSL_set_ciphersuites;
 import static org.libcrypto4j.bindings.ssl_h.NID_auth_any;
 import static org.libcrypto4j.bindings.ssl_h.NID_auth_psk;
 import static org.libcrypto4j.bindings.ssl_h.OPENSSL_cipher_name;
@@ -10,9 +13,11 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_set_cipher_list;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_set_ciphersuites;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_set_options;
 import static org.libcrypto4j.bindings.ssl_h.SSL_OP_CIPHER_SERVER_PREFERENCE;
+import static org.libcrypto4j.bindings.ssl_h.SSL_set_options;
 
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 import org.libcrypto4j.OpenSslException;
@@ -50,32 +55,63 @@ final class Suites {
         }
     }
 
-    /**
-     * Moves the suites that can use a pre-shared key to the front, or keeps only those. In TLS 1.3 they are those with
-     * SHA-256, the hash of a key that comes without one.
-     */
+    /** Moves the suites that can use a pre-shared key to the front, or keeps only those. */
     static void favourPreSharedKeys(Call call, MemorySegment context, boolean only) throws OpenSslException {
-        List<String> modern = new ArrayList<>();
-        List<String> older = new ArrayList<>();
-        List<MemorySegment> suites = Stacks.members(SSL_CTX_get_ciphers(context));
-        for (boolean fitting : only ? List.of(true) : List.of(true, false)) {
-            for (MemorySegment suite : suites) {
-                String name = CStrings.read(SSL_CIPHER_get_name(suite));
-                int proof = SSL_CIPHER_get_auth_nid(suite);
-                if (proof == NID_auth_any() && name.endsWith("SHA256") == fitting) {
-                    modern.add(name);
-                } else if (proof != NID_auth_any() && (proof == NID_auth_psk()) == fitting) {
-                    older.add(name);
-                }
-            }
+        List<MemorySegment> suites = keysFirst(SSL_CTX_get_ciphers(context), only);
+        if (!names(suites, true).isEmpty()) {
+            setModern(call, context, names(suites, true));
         }
-        if (!modern.isEmpty()) {
-            setModern(call, context, modern);
-        }
-        if (!older.isEmpty()) {
-            setOlder(call, context, older);
+        if (!names(suites, false).isEmpty()) {
+            setOlder(call, context, names(suites, false));
         }
         SSL_CTX_set_options(context, SSL_OP_CIPHER_SERVER_PREFERENCE());
+    }
+
+    /** Moves them to the front for one connection. */
+    static void favourPreSharedKeysOnce(Call call, MemorySegment ssl) throws OpenSslException {
+        setOwn(call, ssl, keysFirst(SSL_get_ciphers(ssl), false));
+        SSL_set_options(ssl, SSL_OP_CIPHER_SERVER_PREFERENCE());
+    }
+
+    /** Gives a connection a copy of its suites, which are otherwise those of whichever context it has. */
+    static void keep(Call call, MemorySegment ssl) throws OpenSslException {
+        setOwn(call, ssl, Stacks.members(SSL_get_ciphers(ssl)));
+    }
+
+    private static List<MemorySegment> keysFirst(MemorySegment stack, boolean only) {
+        return Stacks.members(stack).stream()
+                .filter(suite -> !only || takesPreSharedKey(suite))
+                .sorted(Comparator.comparing(suite -> !takesPreSharedKey(suite)))
+                .toList();
+    }
+
+    // In TLS 1.3 a key that comes without a hash has SHA-256.
+    private static boolean takesPreSharedKey(MemorySegment suite) {
+        return isModern(suite) ? name(suite).endsWith("SHA256") : SSL_CIPHER_get_auth_nid(suite) == NID_auth_psk();
+    }
+
+    private static boolean isModern(MemorySegment suite) {
+        return SSL_CIPHER_get_auth_nid(suite) == NID_auth_any();
+    }
+
+    private static String name(MemorySegment suite) {
+        return CStrings.read(SSL_CIPHER_get_name(suite));
+    }
+
+    private static List<String> names(List<MemorySegment> suites, boolean modern) {
+        return suites.stream()
+                .filter(suite -> isModern(suite) == modern)
+                .map(Suites::name)
+                .toList();
+    }
+
+    private static void setOwn(Call call, MemorySegment ssl, List<MemorySegment> suites) throws OpenSslException {
+        String older = String.join(":", names(suites, false));
+        if (!older.isEmpty()) {
+            call.check(SSL_set_cipher_list(ssl, call.string(older)), "use the cipher suites " + older);
+        }
+        String modern = String.join(":", names(suites, true));
+        call.check(SSL_set_ciphersuites(ssl, call.string(modern)), "use the cipher suites " + modern);
     }
 
     private static void setModern(Call call, MemorySegment context, List<String> names) throws OpenSslException {
