@@ -68,6 +68,8 @@ final class Misuse {
         protected List<Method> computeValue(Class<?> type) {
             return Arrays.stream(type.getMethods())
                     .filter(method -> isOurs(method.getDeclaringClass()) && !EXEMPT.contains(method.getName()))
+                    // The accessor of a private record, which no user can call.
+                    .filter(method -> !method.getReturnType().getPackageName().contains(".internal"))
                     .filter(method -> !Modifier.isStatic(method.getModifiers()) && method.trySetAccessible())
                     .sorted(Comparator.comparing(Method::toString))
                     .toList();
