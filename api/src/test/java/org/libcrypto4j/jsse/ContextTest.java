@@ -231,7 +231,7 @@ class ContextTest {
                             .flatMap(Stream::of))
                     .containsExactly("TLSv1.3", "TLS_AES_256_GCM_SHA384", "secp384r1", "ecdsa_secp256r1_sha256");
 
-            assertThat(Engines.of(OURS.context(Stack.CLIENT), JDK.context(Stack.leaf("RSA", 2048)))
+            assertThat(Engines.of(OURS.context(Stack.CLIENT), JDK.context(Stack.leaf("localhost", "RSA", 2048)))
                             .refuse()
                             .client()
                             .failure)

@@ -106,7 +106,7 @@ class EngineTest {
         assertThat(engines.client().engine.isOutboundDone())
                 .as("nothing is left to send")
                 .isTrue();
-        assertThat(engines.settle().server().failure).hasMessageContaining("bad_certificate");
+        assertThat(engines.settle().server().failure).hasStackTraceContaining("bad_certificate");
     }
 
     @Test

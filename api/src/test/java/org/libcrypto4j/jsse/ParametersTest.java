@@ -99,7 +99,7 @@ record ParametersTest(Stack client, Stack server, String protocol) {
     @Test
     void theServersKeyManagerChoosesByTheIndicatedName() throws Exception {
         KeyManager keys =
-                Stack.keys("PKIX", Authority.INTERMEDIATE.leaf("a.example"), Authority.INTERMEDIATE.leaf("b.example"));
+                Stack.keys("PKIX", Stack.leaf("a.example", "Ed25519", 0), Stack.leaf("b.example", "Ed25519", 0));
         SSLContext front = server.context(keys, null);
         for (String name : List.of("a.example", "b.example")) {
             Engines engines = Engines.of(client.context(Stack.CLIENT), name, front)
@@ -209,12 +209,12 @@ record ParametersTest(Stack client, Stack server, String protocol) {
 
         Engines.of(client.context(Stack.CLIENT), rsa)
                 .on(protocol)
-                .client(p -> p.setNamedGroups(new String[] {"unheard-of", "x448", "secp384r1"}))
+                .client(p -> p.setNamedGroups(new String[] {"unheard-of", "x25519", "secp384r1"}))
                 .server(elliptic)
                 .connect();
         Engines.of(client.context(Stack.CLIENT), rsa)
                 .on(protocol)
-                .client(p -> p.setNamedGroups(new String[] {"x448"}))
+                .client(p -> p.setNamedGroups(new String[] {"x25519"}))
                 .server(elliptic)
                 .refuse();
     }
@@ -233,7 +233,7 @@ record ParametersTest(Stack client, Stack server, String protocol) {
                         .session()
                         .getPeerPrincipal())
                 .hasToString("CN=localhost");
-        limited.apply("ed448").refuse();
+        limited.apply("ed25519").refuse();
         engines()
                 .server(p -> p.setSignatureSchemes(new String[] {"rsa_pss_rsae_sha256"}))
                 .refuse();
@@ -331,7 +331,8 @@ record ParametersTest(Stack client, Stack server, String protocol) {
         static final Authority SERVER = identity("RSA");
 
         static Authority identity(String algorithm) {
-            return MADE.computeIfAbsent(algorithm, _ -> Stack.leaf(algorithm, algorithm.startsWith("RSA") ? 2048 : 0));
+            return MADE.computeIfAbsent(
+                    algorithm, _ -> Stack.leaf("localhost", algorithm, algorithm.startsWith("RSA") ? 2048 : 0));
         }
     }
 

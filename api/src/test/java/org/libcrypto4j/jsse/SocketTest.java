@@ -277,7 +277,7 @@ class SocketTest {
         ends.client.setSSLParameters(stricter);
         assertThatThrownBy(ends.client::startHandshake).hasMessageContaining("unheard-of");
         stricter.setEndpointIdentificationAlgorithm("HTTPS");
-        stricter.setNamedGroups(new String[] {"x448"});
+        stricter.setNamedGroups(new String[] {"secp256r1"});
         ends.client.setSSLParameters(stricter);
         assertThatThrownBy(ends.client::startHandshake).isInstanceOf(SSLHandshakeException.class);
     }

@@ -123,16 +123,17 @@ public enum Stack {
                 });
     }
 
-    /** A certificate for localhost under the test root, on a key of the JDK's making. */
-    static Authority leaf(String algorithm, int bits) {
+    /** A certificate under the test root, on a key of the JDK's making. */
+    static Authority leaf(String name, String algorithm, int bits) {
         try {
-            return issue(algorithm, bits);
+            return issue(name, algorithm, bits);
         } catch (GeneralSecurityException | IOException e) {
             throw new AssertionError(e);
         }
     }
 
-    private static Authority issue(String algorithm, int bits) throws GeneralSecurityException, IOException {
+    private static Authority issue(String name, String algorithm, int bits)
+            throws GeneralSecurityException, IOException {
         KeyPairGenerator generator = KeyPairGenerator.getInstance(algorithm);
         if (bits > 0) {
             generator.initialize(bits);
@@ -143,8 +144,8 @@ public enum Stack {
                 Key signer = Key.of(root.key());
                 Certificate issuer = Certificate.of(root.chain().getFirst());
                 Certificate issued = CertificateBuilder.of(key)
-                        .commonName(algorithm)
-                        .dnsName("localhost")
+                        .commonName(name)
+                        .dnsName(name)
                         .issue(signer, issuer)) {
             return new Authority(secret, List.of(issued.toJdk(), root.chain().getFirst()));
         }

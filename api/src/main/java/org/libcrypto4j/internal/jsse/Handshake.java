@@ -274,6 +274,10 @@ final class Handshake implements Director {
 
     @Override
     public void hello(Call call, ClientHello hello) throws IOException {
+        if (!verifiesAlone() && (choices.groups() != null || choices.schemes() != null)) {
+            // The context has just put its own in their place.
+            choices.apply(call, wire.ssl, settings.environment.capabilities);
+        }
         session.serverNames = HostNames.indication(hello.serverName());
         session.peerSchemes = Scheme.decode(hello.extension(CERTIFICATE_SCHEMES, Short.BYTES));
         for (SNIServerName name : session.serverNames) {

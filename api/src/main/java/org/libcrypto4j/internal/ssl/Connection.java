@@ -96,6 +96,7 @@ public final class Connection {
 
     private String sessionKey = "";
     private String preSharedKeyIdentity = "";
+    private long offered;
     private boolean served;
     private boolean certificateRequested;
     private boolean notified;
@@ -177,6 +178,7 @@ public final class Connection {
         boolean good = SSL_SESSION_is_resumable(session) != 0 && peer.vet(call, session);
         if (good) {
             call.check(SSL_set_session(ssl, session), "offer a session");
+            offered = session.address();
         }
         return good;
     }
@@ -199,6 +201,12 @@ public final class Connection {
     /** To be called when the handshake has succeeded, before any data passes. */
     public void confirm(Call call) throws IOException {
         peer.confirm(call);
+        // libssl retires a TLS 1.2 session whose ticket the server has renewed, and announces no successor.
+        MemorySegment current = SSL_get_session(ssl);
+        if (offered != 0 && isResumed() && SSL_version(ssl) < TLS_1_3 && current.address() != offered) {
+            call.check(SSL_SESSION_up_ref(current), "keep a session");
+            keepSession(current);
+        }
     }
 
     public MemorySegment ssl() {
