@@ -35,6 +35,7 @@ import javax.security.auth.x500.X500Principal;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.NativeHandle;
+import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.cmp_h;
 import org.libcrypto4j.bindings.v3_ext_ctx;
@@ -45,6 +46,8 @@ import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.asn1.Asn1;
 import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.internal.asn1.Stacks;
+import org.libcrypto4j.internal.x509.Shortage;
+import org.libcrypto4j.internal.x509.Temporaries;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Key;
 
@@ -161,7 +164,7 @@ final class Context {
         MemorySegment value = item.value()
                 .map(der -> decode(cmp_h::d2i_ASN1_TYPE, cmp_h::ASN1_TYPE_free, der, what))
                 .orElse(MemorySegment.NULL);
-        MemorySegment oid = Oids.parse(call, item.type());
+        MemorySegment oid = Temporaries.oid(call, item.type());
         MemorySegment untyped = call.require(
                 ASN1_OBJECT_create(
                         NID_commonName(),
@@ -269,7 +272,9 @@ final class Context {
 
     private MemorySegment valid(MemorySegment object, String what) {
         if (object.address() == 0) {
-            throw new IllegalArgumentException("Invalid " + what + ": " + ErrorQueue.reasons(call.drainErrors()));
+            List<OpenSslError> errors = call.drainErrors();
+            Shortage.require(errors, "read the " + what);
+            throw new IllegalArgumentException("Invalid " + what + ": " + ErrorQueue.reasons(errors));
         }
         return object;
     }

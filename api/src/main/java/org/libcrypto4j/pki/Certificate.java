@@ -24,6 +24,7 @@ import java.security.GeneralSecurityException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
@@ -31,6 +32,7 @@ import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.asn1.Asn1;
 import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.x509.Shortage;
 
 /** An X.509 certificate: an {@code X509}. Holding one says nothing about whether it is valid or trusted. */
 public final class Certificate extends PkiObject {
@@ -40,7 +42,7 @@ public final class Certificate extends PkiObject {
     Certificate(MemorySegment pointer, LibraryContext context) {
         super(pointer, pki_h::X509_free);
         this.context = context;
-        encoding = new Encoding(Form.CERTIFICATE, pointer, pki_h::i2d_X509);
+        encoding = new Encoding(this, Form.CERTIFICATE, pki_h::i2d_X509);
     }
 
     /**
@@ -162,7 +164,7 @@ public final class Certificate extends PkiObject {
      * @return whether the public halves are the same
      */
     public boolean matches(Key key) {
-        return Call.get(call -> {
+        return ask(call -> {
             MemorySegment certified = X509_get0_pubkey(call.use(this));
             return certified.address() != 0 && EVP_PKEY_eq(certified, call.use(key)) == 1;
         });
@@ -179,18 +181,35 @@ public final class Certificate extends PkiObject {
         return read(pointer -> OPENSSL_sk_num(X509_get0_reject_objects(pointer)) > 0);
     }
 
+    /** For a container that has no place for the mark, so that its reader would trust the certificate. */
+    void requireNotRejected(String container) {
+        if (isRejected()) {
+            throw new IllegalArgumentException(
+                    "The certificate " + subject() + " is marked as rejected, which " + container + " cannot say");
+        }
+    }
+
     /** By its names and key identifiers, not by its signature. */
     boolean isSelfSigned() {
-        return read(pointer -> X509_self_signed(pointer, 0) == 1);
+        return ask(call -> X509_self_signed(call.use(this), 0) == 1);
     }
 
     boolean isAuthority() {
-        return read(pointer -> X509_check_ca(pointer) != 0);
+        return ask(call -> X509_check_ca(call.use(this)) != 0);
     }
 
     /** Compares names and key identifiers, not the signature. */
     boolean namesAsIssuer(Certificate issuer) {
-        return Call.get(call -> X509_check_issued(call.use(issuer), call.use(this)) == X509_V_OK());
+        return ask(call -> X509_check_issued(call.use(issuer), call.use(this)) == X509_V_OK());
+    }
+
+    /** OpenSSL also answers no when memory runs out. */
+    private static boolean ask(Predicate<Call> question) {
+        return Call.get(call -> {
+            boolean answer = question.test(call);
+            Shortage.require(call, "examine the certificate");
+            return answer;
+        });
     }
 
     /** {@return the DER encoding, by {@code i2d_X509}, in a new array} */

@@ -22,7 +22,7 @@ public final class CertificateRequest extends PkiObject {
     CertificateRequest(MemorySegment pointer, LibraryContext context) {
         super(pointer, pki_h::X509_REQ_free);
         this.context = context;
-        encoding = new Encoding(Form.REQUEST, pointer, pki_h::i2d_X509_REQ);
+        encoding = new Encoding(this, Form.REQUEST, pki_h::i2d_X509_REQ);
     }
 
     /**

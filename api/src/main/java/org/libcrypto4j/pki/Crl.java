@@ -26,7 +26,7 @@ public final class Crl extends PkiObject {
 
     private Crl(MemorySegment pointer) {
         super(pointer, pki_h::X509_CRL_free);
-        encoding = new Encoding(Form.CRL, pointer, pki_h::i2d_X509_CRL);
+        encoding = new Encoding(this, Form.CRL, pki_h::i2d_X509_CRL);
     }
 
     /**

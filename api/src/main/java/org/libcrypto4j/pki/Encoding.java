@@ -13,9 +13,15 @@ final class Encoding {
     private final Form form;
     private final byte[] der;
 
-    Encoding(Form form, MemorySegment object, ToIntBiFunction<MemorySegment, MemorySegment> i2d) {
+    /** For the constructor of {@code owner}, which is closed on failure, since no caller will get it. */
+    Encoding(PkiObject owner, Form form, ToIntBiFunction<MemorySegment, MemorySegment> i2d) {
         this.form = form;
-        der = Asn1.encode(object, i2d);
+        try {
+            der = Asn1.encode(Resource.of(owner).pointer(), i2d);
+        } catch (Throwable t) {
+            owner.close();
+            throw t;
+        }
     }
 
     byte[] toDer(PkiObject owner) {

@@ -24,6 +24,7 @@ import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Prompts;
 import org.libcrypto4j.internal.Resource;
 import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.x509.Shortage;
 
 /**
  * A private or public key of any algorithm that the loaded OpenSSL offers: an {@code EVP_PKEY}.
@@ -193,9 +194,11 @@ public final class Key extends PkiObject {
     public Optional<String> group() {
         return Call.get(call -> {
             MemorySegment name = call.allocate(MAX_GROUP_NAME);
-            return EVP_PKEY_get_group_name(call.use(this), name, name.byteSize(), NULL) == 1
-                    ? Optional.of(name.getString(0))
-                    : Optional.empty();
+            if (EVP_PKEY_get_group_name(call.use(this), name, name.byteSize(), NULL) == 1) {
+                return Optional.of(name.getString(0));
+            }
+            Shortage.require(call, "read the key's group");
+            return Optional.empty();
         });
     }
 
@@ -298,7 +301,12 @@ public final class Key extends PkiObject {
             if (checker.address() != 0 && EVP_PKEY_private_check(checker) == 1) {
                 return Selection.PRIVATE_KEY;
             }
-            return i2d_PUBKEY(key, NULL) > 0 ? Selection.PUBLIC_KEY : Selection.PARAMETERS;
+            Shortage.require(call, "examine the key");
+            if (i2d_PUBKEY(key, NULL) > 0) {
+                return Selection.PUBLIC_KEY;
+            }
+            Shortage.require(call, "examine the key");
+            return Selection.PARAMETERS;
         });
     }
 

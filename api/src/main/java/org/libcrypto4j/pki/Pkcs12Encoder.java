@@ -55,6 +55,7 @@ public final class Pkcs12Encoder {
      * @param key a private key that its provider gives out
      * @param chain the key's certificate, then its issuers
      * @return this encoder
+     * @throws IllegalArgumentException if a certificate {@linkplain Certificate#isRejected() is rejected}
      */
     public Pkcs12Encoder identity(String name, Key key, List<Certificate> chain) {
         List<Certificate> copy = List.copyOf(chain);
@@ -70,6 +71,7 @@ public final class Pkcs12Encoder {
      * @param name the friendly name
      * @param certificate the certificate
      * @return this encoder
+     * @throws IllegalArgumentException if it {@linkplain Certificate#isRejected() is rejected}
      */
     public Pkcs12Encoder trust(String name, Certificate certificate) {
         return add(new Entry(name, null, List.of(certificate)));
@@ -151,6 +153,7 @@ public final class Pkcs12Encoder {
         if (entry.name.isEmpty() || entry.name.chars().anyMatch(c -> c == 0 || Character.isSurrogate((char) c))) {
             throw new IllegalArgumentException("A friendly name is one or more characters from U+0001 to U+FFFF");
         }
+        entry.chain.forEach(certificate -> certificate.requireNotRejected("PKCS#12"));
         // The JDK folds the case of aliases, and would keep only one of the two.
         if (entries.stream().anyMatch(other -> other.name.equalsIgnoreCase(entry.name))) {
             throw new IllegalArgumentException("The friendly name is taken: " + entry.name);

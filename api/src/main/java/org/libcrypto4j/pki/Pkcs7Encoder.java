@@ -46,10 +46,12 @@ public final class Pkcs7Encoder {
      *
      * @param more the certificates, which keep their order
      * @return this encoder
+     * @throws IllegalArgumentException if one {@linkplain Certificate#isRejected() is rejected}
      */
     public Pkcs7Encoder certificates(Collection<Certificate> more) {
-        certificates =
-                Stream.concat(certificates.stream(), List.copyOf(more).stream()).toList();
+        List<Certificate> copy = List.copyOf(more);
+        copy.forEach(certificate -> certificate.requireNotRejected("PKCS#7"));
+        certificates = Stream.concat(certificates.stream(), copy.stream()).toList();
         return this;
     }
 

@@ -17,6 +17,7 @@ import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.asn1.Asn1;
 import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.internal.asn1.Stacks;
+import org.libcrypto4j.internal.x509.Shortage;
 import org.libcrypto4j.pki.CertificateRequest;
 import org.libcrypto4j.pki.Key;
 
@@ -80,6 +81,7 @@ sealed interface Applicant {
             Call.run(call -> {
                 MemorySegment parsed = Asn1.tryParse(call, x509_h::d2i_GENERAL_NAMES, x509_h::GENERAL_NAMES_free, der);
                 if (call.own(parsed, x509_h::GENERAL_NAMES_free).address() == 0) {
+                    Shortage.require(call, "read the request's alternative names");
                     throw new Der.MalformedException("the request's alternative names cannot be read");
                 }
             });

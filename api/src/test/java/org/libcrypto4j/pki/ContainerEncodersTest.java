@@ -13,6 +13,7 @@ import java.security.KeyStore;
 import java.security.cert.CertificateFactory;
 import java.util.Collections;
 import java.util.List;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -174,5 +175,27 @@ class ContainerEncodersTest {
                         .succeed()
                         .text())
                 .contains("CN=web.example", "CN=Root");
+    }
+
+    @Test
+    void aRejectedCertificateGoesIntoNoContainer() throws IOException {
+        byte[] marked = Command.openssl("x509", "-addreject", "serverAuth")
+                .input(Holder.ROOT.certificate().toPem())
+                .succeed()
+                .bytes();
+        try (Bundle bundle = Bundle.read(marked)) {
+            Certificate root = bundle.certificate();
+            Pkcs12Encoder encoder = Pkcs12Encoder.of(PASSPHRASE);
+
+            assertThat(List.<ThrowingCallable>of(
+                            () -> encoder.trust("root", root),
+                            () -> encoder.identity("root", Holder.ROOT.key(), List.of(root)),
+                            () -> encoder.identity(
+                                    "issuer", Holder.ISSUER.key(), List.of(Holder.ISSUER.certificate(), root)),
+                            () -> Pkcs7Encoder.der().certificates(List.of(root))))
+                    .allSatisfy(adding -> assertThatIllegalArgumentException()
+                            .isThrownBy(adding)
+                            .withMessageContaining("rejected"));
+        }
     }
 }

@@ -107,27 +107,6 @@ class AllocationFailureTest {
         /** Further calls of a function in one scenario mostly come from the same line of ours. */
         private static final int MAX_VISITS = 3;
 
-        /** Known faults: if one of these fails in a constructor, the new handle is left to the cleaner. */
-        private static final Set<String> LEFT_OUT = Set.of("i2d_X509", "i2d_X509_REQ", "i2d_X509_CRL");
-
-        /** Known faults of the key and CMP packages, which take a failure of these for an answer or for bad input. */
-        private static final Set<String> MISREAD = Set.of(
-                "EVP_PKEY_CTX_new_from_pkey",
-                "EVP_PKEY_eq",
-                "EVP_PKEY_private_check",
-                "EVP_PKEY_get_group_name",
-                "X509_NAME_print_ex",
-                "OBJ_txt2obj",
-                "OSSL_CMP_ITAV_dup",
-                "X509V3_EXT_nconf",
-                "d2i_GENERAL_NAME",
-                "d2i_POLICYINFO",
-                "d2i_X509_EXTENSIONS",
-                "d2i_X509_NAME");
-
-        /** A known fault: from 3.2, a connection that could not make its record layer crashes when it is unlinked. */
-        private static final String RECORD_LAYER = "tls_common.c";
-
         /** The nth allocation from a source file, or from any if that is empty, in one call of a function. */
         private record Point(String function, int visit, String file, int n) {}
 
@@ -136,21 +115,18 @@ class AllocationFailureTest {
             Allocations allocations = Allocations.install(arguments[0]);
             Warnings.capture();
             Area area = Area.valueOf(arguments[1]);
-            boolean signs = area == Area.X509 || area == Area.CMS;
+
             for (Scenario scenario : area.scenarios(Path.of(arguments[2]))) {
                 scenario.task().run();
                 int failed = 0;
-                for (Point point : points(scenario, allocations, signs)) {
-                    if (signs || !MISREAD.contains(point.function)) {
-                        failed += fail(scenario, allocations, point) ? 1 : 0;
-                    }
+                for (Point point : points(scenario, allocations)) {
+                    failed += fail(scenario, allocations, point) ? 1 : 0;
                 }
                 System.out.println(scenario.name() + ": " + failed + " allocations were failed");
             }
         }
 
-        private static List<Point> points(Scenario scenario, Allocations allocations, boolean withEncoder)
-                throws Exception {
+        private static List<Point> points(Scenario scenario, Allocations allocations) throws Exception {
             List<String> functions = new ArrayList<>(List.of("nothing yet"));
             List<List<String>> files = new ArrayList<>();
             allocations.takeLog();
@@ -166,15 +142,12 @@ class AllocationFailureTest {
             for (int i = 1; i < files.size(); i++) {
                 String function = functions.get(i);
                 int visit = visits.merge(function, 1, Integer::sum);
-                if (files.get(i).isEmpty()
-                        || files.get(i).stream().anyMatch(file -> file.endsWith(RECORD_LAYER))
-                        || LEFT_OUT.contains(function)
-                        || chosen.merge(function, 1, Integer::sum) > MAX_VISITS) {
+                if (files.get(i).isEmpty() || chosen.merge(function, 1, Integer::sum) > MAX_VISITS) {
                     continue;
                 }
                 points.add(new Point(function, visit, "", 1));
                 long encodings = files.get(i).stream()
-                        .filter(file -> withEncoder && file.endsWith(ENCODER))
+                        .filter(file -> file.endsWith(ENCODER))
                         .count();
                 IntStream.rangeClosed(1, (int) encodings)
                         .forEach(n -> points.add(new Point(function, visit, ENCODER, n)));

@@ -29,6 +29,7 @@ import org.libcrypto4j.testing.Samples;
 import org.libcrypto4j.ui.UiHandler;
 import org.libcrypto4j.ui.UiMethod;
 import org.libcrypto4j.ui.UiString;
+import org.libcrypto4j.x509.Holder;
 
 final class PkiScenarios {
     private static final String PASSPHRASE = "pass:secret";
@@ -39,6 +40,8 @@ final class PkiScenarios {
         Path key = Files.write(directory.resolve("key.pem"), Documents.KEY);
         Path certificate = Files.write(directory.resolve("certificate.pem"), Documents.CERTIFICATE);
         byte[] der = openssl("pkey", "-in", key, "-outform", "DER");
+        byte[] shuffled =
+                Files.readAllBytes(Holder.write(directory, Holder.SERVER.chain().reversed()));
         List<Scenario> all = new ArrayList<>(List.of(
                 opening("a certificate", Documents.CERTIFICATE),
                 opening("a request", openssl("req", "-new", "-key", key, "-subj", "/CN=request")),
@@ -48,6 +51,7 @@ final class PkiScenarios {
                 opening("a CRL", crl(key, certificate)),
                 new Scenario("generating and encoding", PkiScenarios::generateAndEncode),
                 new Scenario("the JDK's objects", PkiScenarios::throughJdk),
+                new Scenario("a chain", () -> order(shuffled)),
                 new Scenario(
                         "a store",
                         () -> Store.of(certificate.toUri().toString()).load().close()),
@@ -109,6 +113,12 @@ final class PkiScenarios {
                 assertThat(List.of(object.toDer(), object.toPem(), object.toString()))
                         .doesNotContainNull();
             }
+        }
+    }
+
+    private static void order(byte[] file) throws IOException {
+        try (Bundle bundle = Bundle.read(file)) {
+            assertThat(bundle.chain()).isEqualTo(Holder.SERVER.chain());
         }
     }
 

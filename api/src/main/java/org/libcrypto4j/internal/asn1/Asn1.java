@@ -28,6 +28,7 @@ import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.bio_h;
 import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.x509.Shortage;
 
 /** OpenSSL's ASN.1 objects from and to Java values. */
 public final class Asn1 {
@@ -82,9 +83,9 @@ public final class Asn1 {
             MemorySegment cell = call.pointerCell();
             int length = i2d.applyAsInt(object, cell);
             call.require(length, "encode the object as DER");
-            return call.own(cell.get(ADDRESS, 0), Asn1::free)
-                    .reinterpret(length)
-                    .toArray(JAVA_BYTE);
+            MemorySegment der = call.own(cell.get(ADDRESS, 0), Asn1::free).reinterpret(length);
+            Shortage.require(call, "encode the object as DER");
+            return der.toArray(JAVA_BYTE);
         });
     }
 
@@ -107,6 +108,7 @@ public final class Asn1 {
         return Call.get(call -> {
             MemorySegment text = newBuffer(call);
             if (X509_NAME_print_ex(text, name, 0, XN_FLAG_RFC2253() & ~ASN1_STRFLGS_ESC_MSB()) < 0) {
+                Shortage.require(call, "print a name");
                 // A value that is not valid in its own string type can still be shown in hex.
                 text = newBuffer(call);
                 call.require(

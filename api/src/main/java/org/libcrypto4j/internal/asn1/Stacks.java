@@ -7,6 +7,7 @@ import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_push;
 import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_value;
 
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -37,8 +38,17 @@ public final class Stacks {
     /** Copies or shares each member by {@code copy}, then frees the members by {@code free}, and the stack. */
     public static <T> List<T> take(MemorySegment stack, Function<MemorySegment, T> copy, Consumer<MemorySegment> free) {
         List<MemorySegment> members = members(stack);
+        List<T> copies = new ArrayList<>();
         try {
-            return members.stream().map(copy).toList();
+            members.forEach(member -> copies.add(copy.apply(member)));
+            return List.copyOf(copies);
+        } catch (Throwable t) {
+            for (T made : copies) {
+                if (made instanceof NativeHandle handle) {
+                    handle.close();
+                }
+            }
+            throw t;
         } finally {
             members.forEach(free);
             OPENSSL_sk_free(stack);

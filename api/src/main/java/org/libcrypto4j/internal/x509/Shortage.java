@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.crypto_h.ERR_R_MALLOC_FAILURE;
 
+import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.function.ToIntBiFunction;
@@ -28,6 +29,20 @@ public final class Shortage {
     public static void check(List<OpenSslError> errors, String action) throws OpenSslException {
         if (errors.stream().anyMatch(error -> error.reasonCode() == ERR_R_MALLOC_FAILURE())) {
             throw ErrorQueue.failure(action, errors);
+        }
+    }
+
+    /**
+     * Throws, unchecked, before a lack of memory is taken for an answer or for bad input. Only the root cause counts, as
+     * 3.0 adds "malloc failure" to some other faults. It empties the error queue.
+     */
+    public static void require(Call call, String action) {
+        require(call.drainErrors(), action);
+    }
+
+    public static void require(List<OpenSslError> errors, String action) {
+        if (!errors.isEmpty() && errors.getFirst().reasonCode() == ERR_R_MALLOC_FAILURE()) {
+            throw new UncheckedIOException(ErrorQueue.failure(action, errors));
         }
     }
 

@@ -1,15 +1,11 @@
 package org.libcrypto4j.internal.x509;
 
-import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_eq;
 import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_get0_type_name;
-import static org.libcrypto4j.bindings.pki_h.X509_get0_pubkey;
 import static org.libcrypto4j.bindings.x509_h.EVP_PKEY_get_default_digest_name;
 
-import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Optional;
-import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.pki.Certificate;
@@ -29,21 +25,9 @@ public final class Signing {
 
     public static void requirePair(Key key, Certificate certificate) {
         requirePrivate(key);
-        if (!Call.get(call -> matches(call, key, certificate))) {
+        if (!certificate.matches(key)) {
             throw new IllegalArgumentException("The key is not the private key of " + certificate.subject());
         }
-    }
-
-    // Certificate.matches would take a lack of memory for another key.
-    private static boolean matches(Call call, Key key, Certificate certificate) {
-        MemorySegment certified = X509_get0_pubkey(call.use(certificate));
-        boolean matches = certified.address() != 0 && EVP_PKEY_eq(certified, call.use(key)) == 1;
-        try {
-            Shortage.check(call, "compare the key with its certificate");
-        } catch (OpenSslException e) {
-            throw new UncheckedIOException(e);
-        }
-        return matches;
     }
 
     /** The digest that suits a key; none for one that signs whole messages, such as Ed25519. */

@@ -57,9 +57,15 @@ public final class Temporaries {
         }
         MemorySegment named = text.matches("\\p{Alpha}.*") ? OBJ_txt2obj(call.string(text), 0) : NULL;
         if (named.address() == 0) {
+            Shortage.require(call, "look up " + text);
             throw new IllegalArgumentException("Neither an object identifier nor OpenSSL's name for one: " + text);
         }
         return call.own(named, x509_h::ASN1_OBJECT_free);
+    }
+
+    /** The dotted form of an object identifier that may be given by OpenSSL's name for it. */
+    public static String dotted(String text) {
+        return Call.get(call -> dotted(call, oid(call, text)));
     }
 
     /** The dotted form of an {@code ASN1_OBJECT}. */
