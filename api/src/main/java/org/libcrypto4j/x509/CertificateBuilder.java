@@ -256,18 +256,19 @@ public final class CertificateBuilder extends SubjectBuilder<CertificateBuilder>
         MemorySegment name = subjectName(call, applicant.subject(call));
         call.check(X509_set_version(draft, X509_VERSION_3()), "set the version");
         call.check(X509_set_subject_name(draft, name), "set the subject");
-        if (X509_NAME_entry_count(X509_get_subject_name(issuer)) == 0
-                || (authorityConstraints != null && X509_NAME_entry_count(name) == 0)) {
-            throw new IllegalStateException("An issuer needs a subject");
-        }
+        requireSubject(issuer);
         call.check(X509_set_issuer_name(draft, X509_get_subject_name(issuer)), "set the issuer");
         call.check(X509_set_pubkey(draft, key), "set the public key");
-        setSerialAndValidity(call, draft);
 
         Extensions all = new Extensions(call, context, issuer, draft, NULL, NULL);
         describe(all, name, copiesNames ? applicant.alternativeNames(call) : List.of());
         addOwnExtensions(all);
-        all.addDefault("keyUsage", true, KeyUsage.encode(usualUsages(key)));
+        boolean isAuthority = all.describeAuthority();
+        if (isAuthority) {
+            requireSubject(draft);
+        }
+        setSerialAndValidity(call, draft, isAuthority);
+        all.addDefault("keyUsage", true, KeyUsage.encode(usualUsages(key, isAuthority)));
         all.addSubjectKeyIdentifier(draft);
         if (!selfSigned) {
             all.addAuthorityKeyIdentifier(issuer);
@@ -279,14 +280,20 @@ public final class CertificateBuilder extends SubjectBuilder<CertificateBuilder>
         return Shortage.encode(call, draft, pki_h::i2d_X509);
     }
 
-    private void setSerialAndValidity(Call call, MemorySegment draft) throws OpenSslException {
+    private static void requireSubject(MemorySegment issuer) {
+        if (X509_NAME_entry_count(X509_get_subject_name(issuer)) == 0) {
+            throw new IllegalStateException("An issuer needs a subject");
+        }
+    }
+
+    private void setSerialAndValidity(Call call, MemorySegment draft, boolean isAuthority) throws OpenSslException {
         BigInteger number = serialNumber != null
                 ? serialNumber
                 : new BigInteger(MAX_SERIAL_BITS, RANDOM).setBit(MAX_SERIAL_BITS - 1);
         MemorySegment serial = Temporaries.parse(
                 call, Extensions.integer(number), x509_h::d2i_ASN1_INTEGER, x509_h::ASN1_INTEGER_free, "serial");
         call.check(X509_set_serialNumber(draft, serial), "set the serial number");
-        Validity usual = authorityConstraints == null ? LEAF_VALIDITY : AUTHORITY_VALIDITY;
+        Validity usual = isAuthority ? AUTHORITY_VALIDITY : LEAF_VALIDITY;
         Validity.Period period = Objects.requireNonNullElse(validity, usual).now();
         call.check(X509_set1_notBefore(draft, Temporaries.time(call, period.start())), "set the validity");
         call.check(X509_set1_notAfter(draft, Temporaries.time(call, period.end())), "set the validity");
@@ -309,8 +316,8 @@ public final class CertificateBuilder extends SubjectBuilder<CertificateBuilder>
         all.addList("authorityInfoAccess", false, issuerServices);
     }
 
-    private List<KeyUsage> usualUsages(MemorySegment key) {
-        if (authorityConstraints != null) {
+    private List<KeyUsage> usualUsages(MemorySegment key, boolean isAuthority) {
+        if (isAuthority) {
             return List.of(KeyUsage.DIGITAL_SIGNATURE, KeyUsage.CERTIFICATE_SIGNING, KeyUsage.CRL_SIGNING);
         }
         if (Signing.is(key, "X25519", "X448", "DH", "DHX", "X9.42 DH")) {
@@ -319,9 +326,9 @@ public final class CertificateBuilder extends SubjectBuilder<CertificateBuilder>
         if (Signing.is(key, "ML-KEM-512", "ML-KEM-768", "ML-KEM-1024")) {
             return List.of(KeyUsage.KEY_ENCIPHERMENT);
         }
-        boolean isForMail = extendedUsages.contains("emailProtection");
+        boolean isForMail = isFor("emailProtection");
         // OpenSSL refuses a key that signs code or time stamps if it may also encrypt.
-        boolean mayEncrypt = isForMail || extendedUsages.isEmpty() || extendedUsages.contains("serverAuth");
+        boolean mayEncrypt = isForMail || isForAnything() || isFor("serverAuth");
         if (mayEncrypt && Signing.is(key, "RSA")) {
             return List.of(KeyUsage.DIGITAL_SIGNATURE, KeyUsage.KEY_ENCIPHERMENT);
         }

@@ -1,5 +1,7 @@
 package org.libcrypto4j.x509;
 
+import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_num;
+import static org.libcrypto4j.bindings.crypto_h.OPENSSL_sk_value;
 import static org.libcrypto4j.bindings.pki_h.X509_V_OK;
 import static org.libcrypto4j.bindings.verify_h.X509_STORE_CTX_get0_cert;
 import static org.libcrypto4j.bindings.verify_h.X509_STORE_CTX_get0_chain;
@@ -56,6 +58,13 @@ final class ChainCheck extends Trust {
 
     @Override
     public VerifiedChain verify(Call call, MemorySegment attempt, @Nullable OcspResponse status) throws IOException {
+        return verify(call, attempt, status, null);
+    }
+
+    /** {@code statuses} must clear each certificate below the anchor. */
+    VerifiedChain verify(
+            Call call, MemorySegment attempt, @Nullable OcspResponse status, @Nullable List<OcspResponse> statuses)
+            throws IOException {
         if (callback != null) {
             call.check(
                     X509_STORE_CTX_set_ex_data(attempt, APPLICATION_DATA, call.register(callback)), "set the callback");
@@ -72,17 +81,23 @@ final class ChainCheck extends Trust {
             throw refusal(attempt, "", errors);
         }
         if (status != null) {
-            checkStatus(call, attempt, status);
+            checkStatus(call, attempt, List.of(status), 0);
+        }
+        for (int depth = 0;
+                statuses != null && depth < OPENSSL_sk_num(X509_STORE_CTX_get0_chain(attempt)) - 1;
+                depth++) {
+            checkStatus(call, attempt, statuses, depth);
         }
         return new VerifiedChain(X509_STORE_CTX_get0_chain(attempt));
     }
 
-    private void checkStatus(Call call, MemorySegment attempt, OcspResponse status) throws IOException {
-        Optional<OcspResponse.Objection> objection = status.check(call, context, attempt);
+    private void checkStatus(Call call, MemorySegment attempt, List<OcspResponse> responses, int depth)
+            throws IOException {
+        Optional<OcspResponse.Objection> objection = OcspResponse.checkAmong(responses, call, context, attempt, depth);
         if (objection.isPresent()) {
             X509_STORE_CTX_set_error(attempt, objection.get().code());
-            X509_STORE_CTX_set_error_depth(attempt, 0);
-            X509_STORE_CTX_set_current_cert(attempt, X509_STORE_CTX_get0_cert(attempt));
+            X509_STORE_CTX_set_error_depth(attempt, depth);
+            X509_STORE_CTX_set_current_cert(attempt, OPENSSL_sk_value(X509_STORE_CTX_get0_chain(attempt), depth));
             if (callback == null || !ask(callback, attempt, false)) {
                 throw refusal(attempt, " (" + objection.get().detail() + ")", List.of());
             }

@@ -17,6 +17,7 @@ import java.lang.foreign.MemorySegment;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -113,6 +114,18 @@ final class Extensions {
 
     boolean has(String name) {
         return encoded.containsKey(ByteBuffer.wrap(oid(name)));
+    }
+
+    /** Whether the basic constraints say so, however they were given. */
+    boolean describeAuthority() {
+        byte[] extension = encoded.get(ByteBuffer.wrap(oid("basicConstraints")));
+        try {
+            return extension != null
+                    && Der.of(Der.of(extension).fields().getLast().content()).head(1).stream()
+                            .anyMatch(flag -> Arrays.equals(flag.encoded(), TRUE));
+        } catch (Der.MalformedException _) {
+            return false;
+        }
     }
 
     void omit(String name) {

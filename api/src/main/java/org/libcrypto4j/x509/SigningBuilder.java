@@ -93,7 +93,14 @@ public abstract sealed class SigningBuilder<B extends SigningBuilder<B>> permits
         String name = digest != null ? digest : Signing.digestFor(call, key).orElse(null);
         MemorySegment signer = call.own(call.check(EVP_MD_CTX_new(), action), evp_h::EVP_MD_CTX_free);
         call.check(
-                EVP_DigestSignInit_ex(signer, NULL, call.string(name), context.segment(), NULL, call.use(key), NULL),
+                EVP_DigestSignInit_ex(
+                        signer,
+                        NULL,
+                        call.string(name),
+                        context.segment(),
+                        Signing.query(call, context, List.of(key)),
+                        call.use(key),
+                        NULL),
                 action);
         call.check(sign.applyAsInt(object, signer), action);
     }

@@ -39,7 +39,7 @@ public abstract sealed class SubjectBuilder<B extends SubjectBuilder<B>> extends
     private static final Pattern IP_ADDRESS = Pattern.compile(".*:.*|\\d+(\\.\\d+){3}");
 
     final List<byte[]> alternativeNames = new ArrayList<>();
-    final Set<String> extendedUsages = new LinkedHashSet<>();
+    private final Set<String> extendedUsages = new LinkedHashSet<>();
 
     private final List<Map.Entry<String, String>> attributes = new ArrayList<>();
     private final Set<String> policies = new LinkedHashSet<>();
@@ -179,7 +179,7 @@ public abstract sealed class SubjectBuilder<B extends SubjectBuilder<B>> extends
      * @return this builder
      */
     public final B extendedKeyUsage(String oid) {
-        extendedUsages.add(Objects.requireNonNull(oid));
+        extendedUsages.add(Temporaries.dotted(oid));
         return self();
     }
 
@@ -190,7 +190,7 @@ public abstract sealed class SubjectBuilder<B extends SubjectBuilder<B>> extends
      * @return this builder
      */
     public final B policy(String oid) {
-        policies.add(Objects.requireNonNull(oid));
+        policies.add(Temporaries.dotted(oid));
         return self();
     }
 
@@ -236,12 +236,20 @@ public abstract sealed class SubjectBuilder<B extends SubjectBuilder<B>> extends
         // RFC 3161 does the same for the use of a time-stamping key.
         target.addList(
                 "extendedKeyUsage",
-                extendedUsages.contains("timeStamping"),
+                isFor("timeStamping"),
                 extendedUsages.stream().map(Extensions::oid).toList());
         target.addList(
                 "certificatePolicies",
                 false,
                 policies.stream().map(oid -> Der.sequence(Extensions.oid(oid))).toList());
+    }
+
+    final boolean isFor(String extendedUsage) {
+        return extendedUsages.contains(Temporaries.dotted(extendedUsage));
+    }
+
+    final boolean isForAnything() {
+        return extendedUsages.isEmpty();
     }
 
     private B named(String name) {

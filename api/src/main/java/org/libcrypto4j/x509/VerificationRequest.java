@@ -51,6 +51,9 @@ public final class VerificationRequest {
 
         @Nullable
         OcspResponse status;
+
+        @Nullable
+        List<OcspResponse> statuses;
     }
 
     private VerificationRequest(Certificate leaf, List<Consumer<Parts>> settings) {
@@ -93,7 +96,8 @@ public final class VerificationRequest {
     }
 
     /**
-     * Adds CRLs to the verifier's own, by {@code X509_STORE_CTX_set0_crls}. A verifier that does not
+     * Adds CRLs, by {@code X509_STORE_CTX_set0_crls}. As with {@code -CRLfile}, one that is current is used in place of
+     * the verifier's own, even of a newer one, so take none from the party that you verify. A verifier that does not
      * {@linkplain Verifier.Builder#requireCrlForLeaf() check CRLs} refuses the request, as it would ignore them.
      *
      * @param crls the lists, each of which counts only if its issuer signed it
@@ -164,7 +168,20 @@ public final class VerificationRequest {
         return with(parts -> parts.status = status);
     }
 
-    VerifiedChain run(Call call, Verifier verifier) throws IOException {
+    /**
+     * Requires of every certificate below the anchor what {@link #ocspResponse(byte[])} does of the leaf. One response
+     * must say that it is good, and none that it is revoked.
+     *
+     * @param responses DER, in any order
+     * @return the changed request
+     */
+    public VerificationRequest ocspResponsesForChain(Collection<byte[]> responses) {
+        List<OcspResponse> statuses =
+                responses.stream().map(der -> new OcspResponse(der, null)).toList();
+        return with(parts -> parts.statuses = statuses);
+    }
+
+    VerifiedChain run(Call call, Verifier verifier, ChainCheck check) throws IOException {
         Parts parts = new Parts();
         settings.forEach(setting -> setting.accept(parts));
         MemorySegment attempt = Trust.begin(
@@ -183,7 +200,7 @@ public final class VerificationRequest {
             MemorySegment address = call.bytes(parts.address.getAddress());
             call.check(X509_VERIFY_PARAM_set1_ip(checks, address, address.byteSize()), "expect the address");
         }
-        return Trust.of(verifier).verify(call, attempt, parts.status);
+        return check.verify(call, attempt, parts.status, parts.statuses);
     }
 
     private VerificationRequest with(Consumer<Parts> setting) {

@@ -97,7 +97,7 @@ public final class Verifier extends NativeHandle {
      * @throws IOException if OpenSSL or the callback fails
      */
     public VerifiedChain verify(VerificationRequest request) throws IOException {
-        return Call.get(call -> request.run(call, this));
+        return Call.get(call -> request.run(call, this, check));
     }
 
     static void requireCrlCheck(MemorySegment checks) {
@@ -145,7 +145,7 @@ public final class Verifier extends NativeHandle {
          * Trusts the roots in a file, as {@code -CAfile} does, or in a hashed directory, as {@code -CApath}. CRLs there
          * are used too.
          *
-         * @param path the file, in any form that {@code org.libcrypto4j.pki} reads, or the directory
+         * @param path the directory; or the file, as PEM that OpenSSL reads without repair, or as DER or PKCS#7
          * @return this builder
          */
         public Builder trust(Path path) {
@@ -156,6 +156,16 @@ public final class Verifier extends NativeHandle {
         /** {@return this builder, trusting the system's store too: {@code X509_STORE_set_default_paths_ex}} */
         public Builder trustSystem() {
             return trusting(StoreLoader::trustSystem);
+        }
+
+        /** {@return this builder, trusting the system's file alone, as the command does beside {@code -CApath}} */
+        public Builder trustSystemFile() {
+            return trusting(StoreLoader::trustSystemFile);
+        }
+
+        /** {@return this builder, trusting the system's directory alone, as the command does beside {@code -CAfile}} */
+        public Builder trustSystemDirectory() {
+            return trusting(StoreLoader::trustSystemDirectory);
         }
 
         /**

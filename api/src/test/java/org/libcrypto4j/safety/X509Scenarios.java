@@ -13,6 +13,7 @@ import java.security.KeyStore;
 import java.security.cert.CRLReason;
 import java.time.Instant;
 import java.util.List;
+import org.libcrypto4j.bindings.verify_h;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.CertificateRequest;
@@ -64,6 +65,22 @@ final class X509Scenarios {
                         "an OCSP request",
                         () -> assertThat(ask().withNonce().toDer()).hasSameSizeAs(question.toDer())),
                 new Scenario("an OCSP response", () -> verify(Holder.ROOT.trusted(), WEB.ocspResponse(good, question))),
+                failing(
+                        "OCSP for the leaf alone",
+                        invalid,
+                        () -> verify(Holder.ROOT.trusted(), WEB.ocspResponsesForChain(List.of(good)))),
+                failing(
+                        "a soft check of OCSP",
+                        invalid,
+                        () -> verify(
+                                Holder.ROOT
+                                        .trusted()
+                                        .callback(step -> step.passed()
+                                                || step.code() == verify_h.X509_V_ERR_OCSP_VERIFY_FAILED()),
+                                WEB.ocspResponse(revoked))),
+                new Scenario(
+                        "the system's directory",
+                        () -> verify(Holder.ROOT.trusted().trustSystemDirectory(), WEB)),
                 failing("a stranger", invalid, () -> verify(Holder.STRANGER.trusted(), WEB)),
                 failing(
                         "a wrong name",

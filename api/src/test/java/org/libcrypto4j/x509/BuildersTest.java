@@ -41,6 +41,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.CertificateRequest;
@@ -389,5 +390,32 @@ class BuildersTest {
         }
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> builder.issue(Holder.ROOT.key(), Holder.ROOT.certificate()));
+    }
+
+    @Test
+    void aCaThatIsDescribedByConfigurationCanIssue() {
+        Holder ca =
+                Holder.ROOT.issue(it -> it.commonName("Configured").extension("basicConstraints", "critical,CA:TRUE"));
+
+        assertStrictlyValid(ca.issue(it -> it.server("web.example")).certificate(), ca.certificate(), "-partial_chain");
+    }
+
+    @Test
+    void aNameAndItsNumberAreTheSameIdentifier() throws Exception {
+        Certificate stamper = Holder.ROOT
+                .issue(it -> it.commonName("Clock")
+                        .extendedKeyUsage("1.3.6.1.5.5.7.3.8")
+                        .policy("anyPolicy")
+                        .policy("2.5.29.32.0"))
+                .certificate();
+        Certificate twice = Holder.ROOT
+                .issue(it -> it.server("a").extendedKeyUsage("1.3.6.1.5.5.7.3.1"))
+                .certificate();
+
+        assertStrictlyValid(stamper, Holder.ROOT.certificate(), "-purpose", "timestampsign");
+        assertThat(Der.of(Der.of(stamper.toJdk().getExtensionValue("2.5.29.32")).content())
+                        .fields())
+                .hasSize(1);
+        assertThat(twice.toJdk().getExtendedKeyUsage()).hasSize(1);
     }
 }

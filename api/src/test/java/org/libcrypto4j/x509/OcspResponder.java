@@ -5,7 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.libcrypto4j.testing.Command;
 
-/** {@code openssl ocsp} as the responder of {@link Holder#ISSUER}, over files. */
+/** {@code openssl ocsp} as the responder of a subject's issuer, over files. */
 public final class OcspResponder {
     private OcspResponder() {}
 
@@ -25,7 +25,7 @@ public final class OcspResponder {
                         "-index",
                         index,
                         "-CA",
-                        Holder.ISSUER.file(directory),
+                        Holder.write(directory, subject.chain().subList(1, 2)),
                         "-rsigner",
                         signer.file(directory))
                 .with("-reqin", Files.write(directory.resolve("request.der"), request), "-respout", response)

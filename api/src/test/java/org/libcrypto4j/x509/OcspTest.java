@@ -150,4 +150,32 @@ class OcspTest {
         assertThat(VerifierTest.code(softFail, WEB.ocspResponse(answer("R", DELEGATE))))
                 .isEqualTo(REVOKED);
     }
+
+    private List<Integer> chainVerdict(byte[]... responses) throws IOException {
+        try (Verifier verifier = Holder.ROOT.trusted().build()) {
+            verifier.verify(WEB.ocspResponsesForChain(List.of(responses))).close();
+            return List.of();
+        } catch (InvalidChainException e) {
+            assertThat(e.subject())
+                    .isEqualTo(Holder.SERVER.chain().get(e.depth()).subject());
+            return List.of(e.code(), e.depth());
+        }
+    }
+
+    @Test
+    void eachCertificateBelowTheAnchorCanBeChecked() throws IOException {
+        byte[] question = OcspRequest.of(Holder.ISSUER.certificate(), Holder.ROOT.certificate())
+                .toDer();
+        byte[] leaf = answer("V", DELEGATE);
+        byte[] good = OcspResponder.answer(directory, question, Holder.ISSUER, "V", Holder.ROOT);
+        byte[] revoked = OcspResponder.answer(directory, question, Holder.ISSUER, "R", Holder.ROOT);
+        byte[] ownWord = OcspResponder.answer(directory, question, Holder.ISSUER, "V", Holder.ISSUER);
+
+        assertThat(chainVerdict(good, leaf)).isEmpty();
+        assertThat(chainVerdict(good, leaf, revoked)).containsExactly(REVOKED, 1);
+        assertThat(chainVerdict(leaf, ownWord)).containsExactly(UNUSABLE, 1);
+        assertThat(chainVerdict(leaf)).containsExactly(UNUSABLE, 1);
+        assertThat(chainVerdict(good)).containsExactly(UNUSABLE, 0);
+        assertThat(chainVerdict()).containsExactly(UNUSABLE, 0);
+    }
 }

@@ -31,7 +31,9 @@ import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Crl;
+import org.libcrypto4j.pki.Pkcs7Encoder;
 import org.libcrypto4j.testing.Command;
+import org.libcrypto4j.testing.Samples;
 
 class VerifierTest {
     private static final VerificationRequest WEB =
@@ -253,6 +255,32 @@ class VerifierTest {
             assertThat(code(Holder.ROOT.trusted().requireCrlForLeaf(), VerificationRequest.of(leaf.chain())))
                     .isEqualTo(3);
             assertThat(listener.accept()).isNull();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"  ", "\t", "> ", "# "})
+    void aRootThatTheCommandPassesOverIsNotTrusted(String prefix) throws IOException {
+        Path file = Files.writeString(
+                directory.resolve("roots.pem"),
+                Samples.text(Holder.STRANGER.certificate().toPem())
+                        + Samples.text(Holder.ROOT.certificate().toPem()).replaceAll("(?m)^", prefix));
+
+        assertThat(Command.openssl("verify", "-CAfile", file)
+                        .input(Holder.ISSUER.certificate().toPem())
+                        .run()
+                        .errors())
+                .contains("error 20 ");
+        assertThat(code(Verifier.builder().trust(file), WEB)).isEqualTo(20);
+    }
+
+    @Test
+    void trustsTheRootsOfDerAndPkcs7() throws IOException {
+        for (byte[] bytes : List.of(
+                Holder.ROOT.certificate().toDer(),
+                Pkcs7Encoder.pem().certificates(Holder.ROOT.alone()).encode())) {
+            assertThat(code(Verifier.builder().trust(Files.write(directory.resolve("roots"), bytes)), WEB))
+                    .isZero();
         }
     }
 }

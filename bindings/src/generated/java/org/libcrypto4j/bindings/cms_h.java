@@ -321,6 +321,68 @@ public class cms_h extends c_types {
         }
     }
 
+    private static class OBJ_find_sigid_algs {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            cms_h.C_INT,
+            cms_h.C_INT,
+            cms_h.C_POINTER,
+            cms_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("OBJ_find_sigid_algs");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int OBJ_find_sigid_algs(int signid, int *pdig_nid, int *ppkey_nid)
+     * }
+     */
+    public static FunctionDescriptor OBJ_find_sigid_algs$descriptor() {
+        return OBJ_find_sigid_algs.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int OBJ_find_sigid_algs(int signid, int *pdig_nid, int *ppkey_nid)
+     * }
+     */
+    public static MethodHandle OBJ_find_sigid_algs$handle() {
+        return OBJ_find_sigid_algs.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int OBJ_find_sigid_algs(int signid, int *pdig_nid, int *ppkey_nid)
+     * }
+     */
+    public static MemorySegment OBJ_find_sigid_algs$address() {
+        return OBJ_find_sigid_algs.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int OBJ_find_sigid_algs(int signid, int *pdig_nid, int *ppkey_nid)
+     * }
+     */
+    public static int OBJ_find_sigid_algs(int signid, MemorySegment pdig_nid, MemorySegment ppkey_nid) {
+        var mh$ = OBJ_find_sigid_algs.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("OBJ_find_sigid_algs", signid, pdig_nid, ppkey_nid);
+            }
+            return (int)mh$.invokeExact(signid, pdig_nid, ppkey_nid);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class EVP_MD_get_type {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             cms_h.C_INT,
@@ -614,6 +676,249 @@ public class cms_h extends c_types {
                 traceDowncall("EVP_CIPHER_CTX_get_tag_length", ctx);
             }
             return (int)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class EVP_PKEY_get0_provider {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            cms_h.C_POINTER,
+            cms_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_PKEY_get0_provider");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_PKEY_get0_provider(const EVP_PKEY *key)
+     * }
+     */
+    public static FunctionDescriptor EVP_PKEY_get0_provider$descriptor() {
+        return EVP_PKEY_get0_provider.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_PKEY_get0_provider(const EVP_PKEY *key)
+     * }
+     */
+    public static MethodHandle EVP_PKEY_get0_provider$handle() {
+        return EVP_PKEY_get0_provider.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_PKEY_get0_provider(const EVP_PKEY *key)
+     * }
+     */
+    public static MemorySegment EVP_PKEY_get0_provider$address() {
+        return EVP_PKEY_get0_provider.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * const OSSL_PROVIDER *EVP_PKEY_get0_provider(const EVP_PKEY *key)
+     * }
+     */
+    public static MemorySegment EVP_PKEY_get0_provider(MemorySegment key) {
+        var mh$ = EVP_PKEY_get0_provider.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_PKEY_get0_provider", key);
+            }
+            return (MemorySegment)mh$.invokeExact(key);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class EVP_PKEY_derive_init {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            cms_h.C_INT,
+            cms_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_PKEY_derive_init");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive_init(EVP_PKEY_CTX *ctx)
+     * }
+     */
+    public static FunctionDescriptor EVP_PKEY_derive_init$descriptor() {
+        return EVP_PKEY_derive_init.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive_init(EVP_PKEY_CTX *ctx)
+     * }
+     */
+    public static MethodHandle EVP_PKEY_derive_init$handle() {
+        return EVP_PKEY_derive_init.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive_init(EVP_PKEY_CTX *ctx)
+     * }
+     */
+    public static MemorySegment EVP_PKEY_derive_init$address() {
+        return EVP_PKEY_derive_init.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive_init(EVP_PKEY_CTX *ctx)
+     * }
+     */
+    public static int EVP_PKEY_derive_init(MemorySegment ctx) {
+        var mh$ = EVP_PKEY_derive_init.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_PKEY_derive_init", ctx);
+            }
+            return (int)mh$.invokeExact(ctx);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class EVP_PKEY_derive_set_peer {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            cms_h.C_INT,
+            cms_h.C_POINTER,
+            cms_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_PKEY_derive_set_peer");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive_set_peer(EVP_PKEY_CTX *ctx, EVP_PKEY *peer)
+     * }
+     */
+    public static FunctionDescriptor EVP_PKEY_derive_set_peer$descriptor() {
+        return EVP_PKEY_derive_set_peer.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive_set_peer(EVP_PKEY_CTX *ctx, EVP_PKEY *peer)
+     * }
+     */
+    public static MethodHandle EVP_PKEY_derive_set_peer$handle() {
+        return EVP_PKEY_derive_set_peer.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive_set_peer(EVP_PKEY_CTX *ctx, EVP_PKEY *peer)
+     * }
+     */
+    public static MemorySegment EVP_PKEY_derive_set_peer$address() {
+        return EVP_PKEY_derive_set_peer.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive_set_peer(EVP_PKEY_CTX *ctx, EVP_PKEY *peer)
+     * }
+     */
+    public static int EVP_PKEY_derive_set_peer(MemorySegment ctx, MemorySegment peer) {
+        var mh$ = EVP_PKEY_derive_set_peer.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_PKEY_derive_set_peer", ctx, peer);
+            }
+            return (int)mh$.invokeExact(ctx, peer);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class EVP_PKEY_derive {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            cms_h.C_INT,
+            cms_h.C_POINTER,
+            cms_h.C_POINTER,
+            cms_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_PKEY_derive");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive(EVP_PKEY_CTX *ctx, unsigned char *key, size_t *keylen)
+     * }
+     */
+    public static FunctionDescriptor EVP_PKEY_derive$descriptor() {
+        return EVP_PKEY_derive.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive(EVP_PKEY_CTX *ctx, unsigned char *key, size_t *keylen)
+     * }
+     */
+    public static MethodHandle EVP_PKEY_derive$handle() {
+        return EVP_PKEY_derive.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive(EVP_PKEY_CTX *ctx, unsigned char *key, size_t *keylen)
+     * }
+     */
+    public static MemorySegment EVP_PKEY_derive$address() {
+        return EVP_PKEY_derive.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int EVP_PKEY_derive(EVP_PKEY_CTX *ctx, unsigned char *key, size_t *keylen)
+     * }
+     */
+    public static int EVP_PKEY_derive(MemorySegment ctx, MemorySegment key, MemorySegment keylen) {
+        var mh$ = EVP_PKEY_derive.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_PKEY_derive", ctx, key, keylen);
+            }
+            return (int)mh$.invokeExact(ctx, key, keylen);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -1539,6 +1844,70 @@ public class cms_h extends c_types {
                 traceDowncall("CMS_decrypt_set1_pkey", cms, pk, cert);
             }
             return (int)mh$.invokeExact(cms, pk, cert);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class CMS_decrypt_set1_key {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            cms_h.C_INT,
+            cms_h.C_POINTER,
+            cms_h.C_POINTER,
+            cms_h.C_LONG,
+            cms_h.C_POINTER,
+            cms_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("CMS_decrypt_set1_key");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int CMS_decrypt_set1_key(CMS_ContentInfo *cms, unsigned char *key, size_t keylen, const unsigned char *id, size_t idlen)
+     * }
+     */
+    public static FunctionDescriptor CMS_decrypt_set1_key$descriptor() {
+        return CMS_decrypt_set1_key.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int CMS_decrypt_set1_key(CMS_ContentInfo *cms, unsigned char *key, size_t keylen, const unsigned char *id, size_t idlen)
+     * }
+     */
+    public static MethodHandle CMS_decrypt_set1_key$handle() {
+        return CMS_decrypt_set1_key.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int CMS_decrypt_set1_key(CMS_ContentInfo *cms, unsigned char *key, size_t keylen, const unsigned char *id, size_t idlen)
+     * }
+     */
+    public static MemorySegment CMS_decrypt_set1_key$address() {
+        return CMS_decrypt_set1_key.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int CMS_decrypt_set1_key(CMS_ContentInfo *cms, unsigned char *key, size_t keylen, const unsigned char *id, size_t idlen)
+     * }
+     */
+    public static int CMS_decrypt_set1_key(MemorySegment cms, MemorySegment key, long keylen, MemorySegment id, long idlen) {
+        var mh$ = CMS_decrypt_set1_key.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("CMS_decrypt_set1_key", cms, key, keylen, id, idlen);
+            }
+            return (int)mh$.invokeExact(cms, key, keylen, id, idlen);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {
@@ -2519,6 +2888,67 @@ public class cms_h extends c_types {
                 traceDowncall("CMS_signed_get0_data_by_OBJ", si, oid, lastpos, type);
             }
             return (MemorySegment)mh$.invokeExact(si, oid, lastpos, type);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class EVP_KDF_CTX_set_params {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            cms_h.C_INT,
+            cms_h.C_POINTER,
+            cms_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_KDF_CTX_set_params");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int EVP_KDF_CTX_set_params(EVP_KDF_CTX *ctx, const OSSL_PARAM params[])
+     * }
+     */
+    public static FunctionDescriptor EVP_KDF_CTX_set_params$descriptor() {
+        return EVP_KDF_CTX_set_params.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int EVP_KDF_CTX_set_params(EVP_KDF_CTX *ctx, const OSSL_PARAM params[])
+     * }
+     */
+    public static MethodHandle EVP_KDF_CTX_set_params$handle() {
+        return EVP_KDF_CTX_set_params.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int EVP_KDF_CTX_set_params(EVP_KDF_CTX *ctx, const OSSL_PARAM params[])
+     * }
+     */
+    public static MemorySegment EVP_KDF_CTX_set_params$address() {
+        return EVP_KDF_CTX_set_params.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int EVP_KDF_CTX_set_params(EVP_KDF_CTX *ctx, const OSSL_PARAM params[])
+     * }
+     */
+    public static int EVP_KDF_CTX_set_params(MemorySegment ctx, MemorySegment params) {
+        var mh$ = EVP_KDF_CTX_set_params.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("EVP_KDF_CTX_set_params", ctx, params);
+            }
+            return (int)mh$.invokeExact(ctx, params);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {

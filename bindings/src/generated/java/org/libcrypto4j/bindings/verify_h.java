@@ -22,6 +22,33 @@ public class verify_h extends c_types {
 
     static final SymbolLookup SYMBOL_LOOKUP = Libraries.crypto();
 
+    private static final int X509_FILETYPE_DEFAULT = (int)3L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_FILETYPE_DEFAULT 3
+     * }
+     */
+    public static int X509_FILETYPE_DEFAULT() {
+        return X509_FILETYPE_DEFAULT;
+    }
+    private static final int X509_L_FILE_LOAD = (int)1L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_L_FILE_LOAD 1
+     * }
+     */
+    public static int X509_L_FILE_LOAD() {
+        return X509_L_FILE_LOAD;
+    }
+    private static final int X509_L_ADD_DIR = (int)2L;
+    /**
+     * {@snippet lang=c :
+     * #define X509_L_ADD_DIR 2
+     * }
+     */
+    public static int X509_L_ADD_DIR() {
+        return X509_L_ADD_DIR;
+    }
     private static final int X509_V_ERR_UNSPECIFIED = (int)1L;
     /**
      * {@snippet lang=c :
@@ -1219,6 +1246,67 @@ public class verify_h extends c_types {
         }
     }
 
+    private static class X509_STORE_CTX_get1_crls {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_CTX_get1_crls");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_CRL *X509_STORE_CTX_get1_crls(const X509_STORE_CTX *st, const X509_NAME *nm)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_CTX_get1_crls$descriptor() {
+        return X509_STORE_CTX_get1_crls.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_CRL *X509_STORE_CTX_get1_crls(const X509_STORE_CTX *st, const X509_NAME *nm)
+     * }
+     */
+    public static MethodHandle X509_STORE_CTX_get1_crls$handle() {
+        return X509_STORE_CTX_get1_crls.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * struct stack_st_X509_CRL *X509_STORE_CTX_get1_crls(const X509_STORE_CTX *st, const X509_NAME *nm)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_get1_crls$address() {
+        return X509_STORE_CTX_get1_crls.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * struct stack_st_X509_CRL *X509_STORE_CTX_get1_crls(const X509_STORE_CTX *st, const X509_NAME *nm)
+     * }
+     */
+    public static MemorySegment X509_STORE_CTX_get1_crls(MemorySegment st, MemorySegment nm) {
+        var mh$ = X509_STORE_CTX_get1_crls.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_CTX_get1_crls", st, nm);
+            }
+            return (MemorySegment)mh$.invokeExact(st, nm);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class X509_STORE_set_flags {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             verify_h.C_INT,
@@ -1643,6 +1731,183 @@ public class verify_h extends c_types {
         }
     }
 
+    private static class X509_STORE_add_lookup {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_STORE_add_lookup");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509_LOOKUP *X509_STORE_add_lookup(X509_STORE *xs, X509_LOOKUP_METHOD *m)
+     * }
+     */
+    public static FunctionDescriptor X509_STORE_add_lookup$descriptor() {
+        return X509_STORE_add_lookup.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509_LOOKUP *X509_STORE_add_lookup(X509_STORE *xs, X509_LOOKUP_METHOD *m)
+     * }
+     */
+    public static MethodHandle X509_STORE_add_lookup$handle() {
+        return X509_STORE_add_lookup.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509_LOOKUP *X509_STORE_add_lookup(X509_STORE *xs, X509_LOOKUP_METHOD *m)
+     * }
+     */
+    public static MemorySegment X509_STORE_add_lookup$address() {
+        return X509_STORE_add_lookup.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509_LOOKUP *X509_STORE_add_lookup(X509_STORE *xs, X509_LOOKUP_METHOD *m)
+     * }
+     */
+    public static MemorySegment X509_STORE_add_lookup(MemorySegment xs, MemorySegment m) {
+        var mh$ = X509_STORE_add_lookup.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_STORE_add_lookup", xs, m);
+            }
+            return (MemorySegment)mh$.invokeExact(xs, m);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_LOOKUP_hash_dir {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER    );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_LOOKUP_hash_dir");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509_LOOKUP_METHOD *X509_LOOKUP_hash_dir()
+     * }
+     */
+    public static FunctionDescriptor X509_LOOKUP_hash_dir$descriptor() {
+        return X509_LOOKUP_hash_dir.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509_LOOKUP_METHOD *X509_LOOKUP_hash_dir()
+     * }
+     */
+    public static MethodHandle X509_LOOKUP_hash_dir$handle() {
+        return X509_LOOKUP_hash_dir.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509_LOOKUP_METHOD *X509_LOOKUP_hash_dir()
+     * }
+     */
+    public static MemorySegment X509_LOOKUP_hash_dir$address() {
+        return X509_LOOKUP_hash_dir.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509_LOOKUP_METHOD *X509_LOOKUP_hash_dir()
+     * }
+     */
+    public static MemorySegment X509_LOOKUP_hash_dir() {
+        var mh$ = X509_LOOKUP_hash_dir.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_LOOKUP_hash_dir");
+            }
+            return (MemorySegment)mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_LOOKUP_file {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_POINTER    );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_LOOKUP_file");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * X509_LOOKUP_METHOD *X509_LOOKUP_file()
+     * }
+     */
+    public static FunctionDescriptor X509_LOOKUP_file$descriptor() {
+        return X509_LOOKUP_file.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * X509_LOOKUP_METHOD *X509_LOOKUP_file()
+     * }
+     */
+    public static MethodHandle X509_LOOKUP_file$handle() {
+        return X509_LOOKUP_file.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * X509_LOOKUP_METHOD *X509_LOOKUP_file()
+     * }
+     */
+    public static MemorySegment X509_LOOKUP_file$address() {
+        return X509_LOOKUP_file.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * X509_LOOKUP_METHOD *X509_LOOKUP_file()
+     * }
+     */
+    public static MemorySegment X509_LOOKUP_file() {
+        var mh$ = X509_LOOKUP_file.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_LOOKUP_file");
+            }
+            return (MemorySegment)mh$.invokeExact();
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class X509_STORE_add_cert {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             verify_h.C_INT,
@@ -1758,6 +2023,72 @@ public class verify_h extends c_types {
                 traceDowncall("X509_STORE_add_crl", xs, x);
             }
             return (int)mh$.invokeExact(xs, x);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class X509_LOOKUP_ctrl_ex {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_INT,
+            verify_h.C_POINTER,
+            verify_h.C_LONG,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER,
+            verify_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("X509_LOOKUP_ctrl_ex");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int X509_LOOKUP_ctrl_ex(X509_LOOKUP *ctx, int cmd, const char *argc, long argl, char **ret, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static FunctionDescriptor X509_LOOKUP_ctrl_ex$descriptor() {
+        return X509_LOOKUP_ctrl_ex.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int X509_LOOKUP_ctrl_ex(X509_LOOKUP *ctx, int cmd, const char *argc, long argl, char **ret, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MethodHandle X509_LOOKUP_ctrl_ex$handle() {
+        return X509_LOOKUP_ctrl_ex.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int X509_LOOKUP_ctrl_ex(X509_LOOKUP *ctx, int cmd, const char *argc, long argl, char **ret, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static MemorySegment X509_LOOKUP_ctrl_ex$address() {
+        return X509_LOOKUP_ctrl_ex.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int X509_LOOKUP_ctrl_ex(X509_LOOKUP *ctx, int cmd, const char *argc, long argl, char **ret, OSSL_LIB_CTX *libctx, const char *propq)
+     * }
+     */
+    public static int X509_LOOKUP_ctrl_ex(MemorySegment ctx, int cmd, MemorySegment argc, long argl, MemorySegment ret, MemorySegment libctx, MemorySegment propq) {
+        var mh$ = X509_LOOKUP_ctrl_ex.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("X509_LOOKUP_ctrl_ex", ctx, cmd, argc, argl, ret, libctx, propq);
+            }
+            return (int)mh$.invokeExact(ctx, cmd, argc, argl, ret, libctx, propq);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {

@@ -37,6 +37,7 @@ import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
@@ -56,11 +57,16 @@ public final class OcspResponse {
 
     private static final List<String> IDENTIFIER_DIGESTS = List.of("SHA1", "SHA256", "SHA384", "SHA512");
 
+    private static final Objection ELSEWHERE =
+            new Objection(X509_V_ERR_OCSP_VERIFY_FAILED(), "the response is about another certificate");
+
     private final byte[] der;
     private final byte @Nullable [] request;
 
     /** Why a response does not clear its certificate, with an {@code X509_V_ERR_*} number. */
     public record Objection(int code, String detail) {}
+
+    private record Entry(int status, MemorySegment thisUpdate, MemorySegment nextUpdate) {}
 
     /** With the request's DER, the response must repeat its nonce. */
     public OcspResponse(byte[] der, byte @Nullable [] request) {
@@ -68,23 +74,53 @@ public final class OcspResponse {
         this.request = request;
     }
 
+    /** Judges one certificate of a chain that has passed. One response must clear it, and none say that it is revoked. */
+    public static Optional<Objection> checkAmong(
+            List<OcspResponse> responses, Call call, LibraryContext context, MemorySegment attempt, int depth) {
+        boolean isCleared = false;
+        Objection nearest = ELSEWHERE;
+        for (OcspResponse response : responses) {
+            Optional<Objection> objection = response.check(call, context, attempt, depth);
+            if (objection.isEmpty()) {
+                isCleared = true;
+            } else if (objection.get().code == X509_V_ERR_CERT_REVOKED()) {
+                return objection;
+            } else if (!objection.get().equals(ELSEWHERE)) {
+                nearest = objection.get();
+            }
+        }
+        return isCleared ? Optional.empty() : Optional.of(nearest);
+    }
+
     /** Judges the leaf of an {@code X509_STORE_CTX} whose chain has passed. */
     public Optional<Objection> check(Call call, LibraryContext context, MemorySegment attempt) {
+        return check(call, context, attempt, 0);
+    }
+
+    private Optional<Objection> check(Call call, LibraryContext context, MemorySegment attempt, int depth) {
         List<MemorySegment> chain = Stacks.members(X509_STORE_CTX_get0_chain(attempt));
-        MemorySegment issuer = chain.get(Math.min(1, chain.size() - 1));
+        MemorySegment issuer = chain.get(Math.min(depth + 1, chain.size() - 1));
         MemorySegment settings = X509_STORE_CTX_get0_param(attempt);
         Instant time = (X509_VERIFY_PARAM_get_flags(settings) & X509_V_FLAG_USE_CHECK_TIME()) == 0
                 ? Instant.now()
                 : Instant.ofEpochSecond(X509_VERIFY_PARAM_get_time(settings));
         try {
             MemorySegment response = open(call, context);
+            Optional<Entry> entry = find(call, context, response, chain.get(depth), issuer);
+            if (entry.isEmpty()) {
+                return Optional.of(ELSEWHERE);
+            }
             requireSigner(call, response, issuer, time, X509_VERIFY_PARAM_get_auth_level(settings));
             if (request != null && !repeatsNonce(call, response, request)) {
                 return unusable("the response does not repeat the request's nonce");
             }
-            return status(call, context, response, chain.getFirst(), issuer, time);
-        } catch (OpenSslException | UncheckedIOException | Der.MalformedException e) {
-            return unusable(String.valueOf(e.getMessage()));
+            return judge(entry.get(), time);
+        } catch (OpenSslException e) {
+            return unusable(e);
+        } catch (UncheckedIOException e) {
+            return unusable((OpenSslException) Objects.requireNonNull(e.getCause()));
+        } catch (Der.MalformedException e) {
+            return unusable(e.checked());
         }
     }
 
@@ -125,41 +161,43 @@ public final class OcspResponse {
         return OCSP_check_nonce(asked, response) > 0;
     }
 
-    private static Optional<Objection> status(
-            Call call,
-            LibraryContext context,
-            MemorySegment response,
-            MemorySegment leaf,
-            MemorySegment issuer,
-            Instant time)
+    private static Optional<Entry> find(
+            Call call, LibraryContext context, MemorySegment response, MemorySegment subject, MemorySegment issuer)
             throws OpenSslException {
         MemorySegment status = call.allocate(JAVA_INT);
         MemorySegment thisUpdate = call.pointerCell();
         MemorySegment nextUpdate = call.pointerCell();
         for (String digest : IDENTIFIER_DIGESTS) {
-            MemorySegment identifier = OCSP_cert_to_id(Algorithms.digest(call, context, digest), leaf, issuer);
+            MemorySegment identifier = OCSP_cert_to_id(Algorithms.digest(call, context, digest), subject, issuer);
             call.own(call.check(identifier, "identify the certificate"), verify_h::OCSP_CERTID_free);
             if (OCSP_resp_find_status(response, identifier, status, NULL, NULL, thisUpdate, nextUpdate) == 1) {
-                return judge(status.get(JAVA_INT, 0), thisUpdate.get(ADDRESS, 0), nextUpdate.get(ADDRESS, 0), time);
+                return Optional.of(
+                        new Entry(status.get(JAVA_INT, 0), thisUpdate.get(ADDRESS, 0), nextUpdate.get(ADDRESS, 0)));
             }
         }
-        return unusable("the response is about another certificate");
+        return Optional.empty();
     }
 
     // OCSP_check_validity knows only the present, and would take a response without an end for ever.
-    private static Optional<Objection> judge(
-            int status, MemorySegment thisUpdate, MemorySegment nextUpdate, Instant time) {
-        Instant start = Asn1.time(thisUpdate);
-        Instant end = nextUpdate.address() == 0 ? start : Asn1.time(nextUpdate);
+    private static Optional<Objection> judge(Entry entry, Instant time) {
+        int status = entry.status;
+        Instant start = Asn1.time(entry.thisUpdate);
+        Instant end = entry.nextUpdate.address() == 0 ? start : Asn1.time(entry.nextUpdate);
         if (status == V_OCSP_CERTSTATUS_REVOKED()) {
             return Optional.of(new Objection(X509_V_ERR_CERT_REVOKED(), "by the OCSP response of " + start));
         }
-        if (time.isBefore(start.minus(LEEWAY)) || time.isAfter(end.plus(LEEWAY))) {
+        if (end.isBefore(start) || time.isBefore(start.minus(LEEWAY)) || time.isAfter(end.plus(LEEWAY))) {
             return unusable("the response holds from " + start + " to " + end);
         }
         return status == V_OCSP_CERTSTATUS_GOOD()
                 ? Optional.empty()
                 : Optional.of(new Objection(X509_V_ERR_OCSP_CERT_UNKNOWN(), "the responder does not know it"));
+    }
+
+    // A callback that lets unusable responses pass must not be shown a lack of memory as one.
+    private static Optional<Objection> unusable(OpenSslException failure) {
+        Shortage.require(failure.errors(), "check the OCSP response");
+        return unusable(String.valueOf(failure.getMessage()));
     }
 
     private static Optional<Objection> unusable(String detail) {

@@ -1,11 +1,14 @@
 package org.libcrypto4j.internal.x509;
 
+import static org.libcrypto4j.bindings.cms_h.EVP_PKEY_get0_provider;
 import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_get0_type_name;
 import static org.libcrypto4j.bindings.x509_h.EVP_PKEY_get_default_digest_name;
 
 import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Optional;
+import org.libcrypto4j.LibraryContext;
+import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.pki.Certificate;
@@ -40,6 +43,20 @@ public final class Signing {
         MemorySegment name = call.allocate(MAX_DIGEST_NAME);
         boolean hasOne = EVP_PKEY_get_default_digest_name(pointer, name, name.byteSize()) > 0;
         return Optional.of(name.getString(0)).filter(digest -> hasOne && !digest.equals("UNDEF"));
+    }
+
+    public static boolean isInSoftware(Call call, Key key) {
+        return Algorithms.isSoftware(EVP_PKEY_get0_provider(call.use(key)));
+    }
+
+    /**
+     * The property query, or {@code NULL}, for work with these private keys. OpenSSL caches by query the provider that
+     * last served. So after one use of a token it would send other keys there too, and make ephemeral ones there.
+     */
+    public static MemorySegment query(Call call, LibraryContext context, List<Key> keys) {
+        boolean avoidsToken = keys.stream().allMatch(key -> isInSoftware(call, key))
+                && context.providers().contains("pkcs11");
+        return call.string(avoidsToken ? "?provider!=pkcs11" : null);
     }
 
     /** Whether an {@code EVP_PKEY} is of one of the types. {@code EVP_PKEY_is_a} says no when memory runs out. */
