@@ -11,6 +11,8 @@ import static org.libcrypto4j.bindings.cms_h.EVP_CIPHER_CTX_get_tag_length;
 import static org.libcrypto4j.bindings.cms_h.EVP_CIPHER_get0_name;
 import static org.libcrypto4j.bindings.cms_h.NID_id_smime_ct_authEnvelopedData;
 import static org.libcrypto4j.bindings.cms_h.NID_pkcs7_enveloped;
+import static org.libcrypto4j.bindings.evp_h.EVP_CIPHER_get_mode;
+import static org.libcrypto4j.bindings.evp_h.EVP_CIPH_CBC_MODE;
 
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -137,20 +139,35 @@ public final class CmsDecryptor {
     }
 
     private ByteArrayOutputStream open(InputStream source) throws IOException {
-        try (Incoming incoming = Incoming.read(source, limit, false, context)) {
+        try (Incoming incoming = Incoming.read(source, limit, false, new Incoming.Setting(context, List.of(key)))) {
             Message message = incoming.message();
             boolean hasTag = requireAcceptable(message.type());
-            byte[] ciphertext = message.content().orElseThrow(() -> refusal("it has no content"));
-            Call.run(call -> unlock(call, message.pointer()));
-            ByteArrayOutputStream content = new ByteArrayOutputStream(ciphertext.length);
-            // Written to, since reading the cipher filter takes some of its failures for the end.
-            try (Pipeline cipher = Call.get(call -> Pipeline.into(content, call, message::filters, DECRYPT))) {
-                Call.run(call -> checkCipher(call, cipher.head(), hasTag));
-                cipher.write(ciphertext);
-                cipher.finish(DECRYPT + ", which is damaged or for another key");
+            try {
+                Call.run(call -> unlock(call, message.pointer()));
+            } catch (OpenSslException e) {
+                if (!KeyAgreement.suits(key)) {
+                    throw e;
+                }
+                try (Message unlocked = new KeyAgreement(key, certificate, context)
+                        .unlock(message)
+                        .orElseThrow(() -> e)) {
+                    return decipher(unlocked, hasTag);
+                }
             }
-            return content;
+            return decipher(message, hasTag);
         }
+    }
+
+    private ByteArrayOutputStream decipher(Message message, boolean hasTag) throws IOException {
+        byte[] ciphertext = message.content().orElseThrow(() -> refusal("it has no content"));
+        ByteArrayOutputStream content = new ByteArrayOutputStream(ciphertext.length);
+        // Written to, since reading the cipher filter takes some of its failures for the end.
+        try (Pipeline cipher = Call.get(call -> Pipeline.into(content, call, message::filters, DECRYPT))) {
+            Call.run(call -> checkCipher(call, cipher.head(), hasTag));
+            cipher.write(ciphertext);
+            cipher.finish(DECRYPT + ", which is damaged or for another key");
+        }
+        return content;
     }
 
     /** Tells whether a message of this type has a tag. */
@@ -184,9 +201,13 @@ public final class CmsDecryptor {
         MemorySegment cell = call.pointerCell();
         call.check(BIO_ctrl(filter, BIO_C_GET_CIPHER_CTX(), 0, cell), DECRYPT);
         MemorySegment state = cell.get(ADDRESS, 0);
+        String name = CStrings.read(EVP_CIPHER_get0_name(EVP_CIPHER_CTX_get0_cipher(state)));
         // OpenSSL turns to the system's context for a cipher that this one lacks.
-        var _ = Algorithms.cipher(
-                call, context, CStrings.read(EVP_CIPHER_get0_name(EVP_CIPHER_CTX_get0_cipher(state))));
+        MemorySegment cipher = Algorithms.cipher(call, context, name);
+        // Anyone could drop GCM's tag, call the mode OFB, and so change bits of the first block at will.
+        if (!hasTag && EVP_CIPHER_get_mode(cipher) != EVP_CIPH_CBC_MODE()) {
+            throw refusal("it has no tag, and " + name + " is not in CBC mode");
+        }
         if (hasTag && EVP_CIPHER_CTX_get_tag_length(state) < MIN_TAG_BYTES) {
             throw refusal("its tag is shorter than " + MIN_TAG_BYTES + " bytes");
         }

@@ -1,6 +1,5 @@
 package org.libcrypto4j.cms;
 
-import static java.lang.foreign.MemorySegment.NULL;
 import static org.libcrypto4j.bindings.cms_h.CMS_AuthEnvelopedData_create_ex;
 import static org.libcrypto4j.bindings.cms_h.CMS_EnvelopedData_create_ex;
 import static org.libcrypto4j.bindings.cms_h.CMS_KEY_PARAM;
@@ -34,12 +33,12 @@ import org.libcrypto4j.internal.x509.Signing;
 import org.libcrypto4j.pki.Certificate;
 
 /**
- * Encrypts content for the holders of RSA or EC certificates. By default the message is DER, and is
- * {@code AuthEnvelopedData} with AES-256-GCM.
+ * Encrypts content for the holders of RSA or EC certificates. By default the message is {@code AuthEnvelopedData} with
+ * AES-256-GCM, in DER; above 8 MiB it is {@linkplain #streaming() streamed}, so that memory stays flat.
  *
  * {@snippet :
  * try (Bio content = FileBio.read(path); Bio message = FileBio.write(Path.of(path + ".p7m"))) {
- *     CmsEncryptor.to(List.of(certificate)).streaming().encrypt(content, message);
+ *     CmsEncryptor.to(List.of(certificate)).encrypt(content, message);
  * }
  * }
  *
@@ -95,7 +94,7 @@ public final class CmsEncryptor extends CmsWriter<CmsEncryptor> {
      *
      * @param content any BIO or chain
      * @param sink gets the message, and is flushed as {@link Bio#outputStream()} flushes
-     * @throws IOException if either BIO fails or would block, the content is over the limit, or a key is of no use
+     * @throws IOException if either BIO fails or would block, the content is over a limit that was set, or a key is of no use
      */
     public void encrypt(Bio content, Bio sink) throws IOException {
         write(content, sink);
@@ -106,7 +105,7 @@ public final class CmsEncryptor extends CmsWriter<CmsEncryptor> {
      *
      * @param content the content
      * @return the message
-     * @throws IOException if the content is over the limit, or a key is of no use
+     * @throws IOException if the content is over a limit that was set, or a key is of no use
      */
     public byte[] encrypt(byte[] content) throws IOException {
         return write(content);
@@ -118,7 +117,7 @@ public final class CmsEncryptor extends CmsWriter<CmsEncryptor> {
         String action = "encrypt with " + name;
         // The message points to the cipher without a reference of its own.
         MemorySegment algorithm = Call.get(call -> fetch(call, name));
-        try (Message message = new Message(Call.get(call -> call.check(create(algorithm), action)))) {
+        try (Message message = new Message(Call.get(call -> call.check(create(call, algorithm), action)))) {
             for (Certificate recipient : recipients) {
                 Call.run(call -> add(call, message.pointer(), recipient));
             }
@@ -142,16 +141,21 @@ public final class CmsEncryptor extends CmsWriter<CmsEncryptor> {
         return algorithm;
     }
 
-    private MemorySegment create(MemorySegment algorithm) {
+    private MemorySegment create(Call call, MemorySegment algorithm) {
+        MemorySegment query = Signing.query(call, context, List.of());
         return EVP_CIPHER_get_mode(algorithm) == EVP_CIPH_GCM_MODE()
-                ? CMS_AuthEnvelopedData_create_ex(algorithm, context.segment(), NULL)
-                : CMS_EnvelopedData_create_ex(algorithm, context.segment(), NULL);
+                ? CMS_AuthEnvelopedData_create_ex(algorithm, context.segment(), query)
+                : CMS_EnvelopedData_create_ex(algorithm, context.segment(), query);
     }
 
     private void add(Call call, MemorySegment message, Certificate recipient) throws OpenSslException {
         String action = "encrypt for " + recipient.subject();
         MemorySegment certificate = call.use(recipient);
         MemorySegment key = call.check(X509_get0_pubkey(certificate), action);
+        if (Signing.is(key, "DH", "dhKeyAgreement")) {
+            // OpenSSL would write a message that it cannot read.
+            throw new OpenSslException("Cannot " + action + ": CMS takes DH keys only in X9.42's form", List.of());
+        }
         MemorySegment added = call.check(CMS_add1_recipient_cert(message, certificate, CMS_KEY_PARAM()), action);
         MemorySegment operation = call.check(CMS_RecipientInfo_get0_pkey_ctx(added), action);
         String oaep = oaepDigest;

@@ -1,6 +1,7 @@
 package org.libcrypto4j.cms;
 
 import static java.lang.foreign.MemorySegment.NULL;
+import static org.libcrypto4j.bindings.cmp_h.OBJ_length;
 import static org.libcrypto4j.bindings.cms_h.CMS_DETACHED;
 import static org.libcrypto4j.bindings.cms_h.CMS_KEY_PARAM;
 import static org.libcrypto4j.bindings.cms_h.CMS_NOCERTS;
@@ -33,7 +34,8 @@ import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Key;
 
 /**
- * Signs content, by {@code CMS_sign_ex}. By default the message is DER and holds the content, byte for byte.
+ * Signs content, by {@code CMS_sign_ex}. By default the message holds the content, byte for byte, and is DER; above
+ * 8 MiB it is {@linkplain #streaming() streamed}, so that memory stays flat.
  *
  * {@snippet :
  * try (Bio content = FileBio.read(path); Bio signature = FileBio.write(Path.of(path + ".p7s"))) {
@@ -81,8 +83,7 @@ public final class CmsSigner extends CmsWriter<CmsSigner> {
     }
 
     /**
-     * Leaves the content out of the signature, so that any amount is signed in flat memory. In S/MIME the content is
-     * then the first part of the message.
+     * Leaves the content out of the signature. In S/MIME it is then the first part of the message.
      *
      * @return this signer
      */
@@ -107,7 +108,7 @@ public final class CmsSigner extends CmsWriter<CmsSigner> {
      *
      * @param content any BIO or chain
      * @param sink gets the message, and is flushed as {@link Bio#outputStream()} flushes
-     * @throws IOException if either BIO fails or would block, the content is over the limit, or a key cannot sign
+     * @throws IOException if either BIO fails or would block, the content is over a limit that was set, or a key cannot sign
      */
     public void sign(Bio content, Bio sink) throws IOException {
         write(content, sink);
@@ -118,7 +119,7 @@ public final class CmsSigner extends CmsWriter<CmsSigner> {
      *
      * @param content the content
      * @return the message
-     * @throws IOException if the content is over the limit, or a key cannot sign
+     * @throws IOException if the content is over a limit that was set, or a key cannot sign
      */
     public byte[] sign(byte[] content) throws IOException {
         return write(content);
@@ -127,8 +128,10 @@ public final class CmsSigner extends CmsWriter<CmsSigner> {
     @Override
     void write(InputStream content, OutputStream sink) throws IOException {
         int flags = CMS_PARTIAL() | CMS_DETACHED();
-        try (Message message = new Message(Call.get(
-                call -> call.check(CMS_sign_ex(NULL, NULL, NULL, NULL, flags, context.segment(), NULL), SIGN)))) {
+        List<Key> keys = identities.stream().map(Identity::key).toList();
+        try (Message message = new Message(Call.get(call -> call.check(
+                CMS_sign_ex(NULL, NULL, NULL, NULL, flags, context.segment(), Signing.query(call, context, keys)),
+                SIGN)))) {
             List<String> digests = Call.get(call -> addSigners(call, message.pointer()));
             if (!isDetached) {
                 enclose(message, content, Framing.of(sink, format, "signed-data"), SIGN);
@@ -178,6 +181,7 @@ public final class CmsSigner extends CmsWriter<CmsSigner> {
         String name =
                 chosen != null ? chosen : Signing.digestFor(call, identity.key).orElse("SHA512");
         MemorySegment algorithm = Algorithms.digest(call, context, name);
+        call.check(OBJ_length(OBJ_nid2obj(EVP_MD_get_type(algorithm))), "find an object identifier for " + name);
         MemorySegment key = call.use(identity.key);
         // Without the key's parameters, OpenSSL would label a PSS signature as PKCS#1 v1.5.
         int flags = CMS_PARTIAL() | CMS_NOCERTS() | (Signing.is(key, "RSA-PSS") ? CMS_KEY_PARAM() : 0);

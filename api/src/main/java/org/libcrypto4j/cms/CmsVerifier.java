@@ -150,8 +150,8 @@ public final class CmsVerifier {
 
     private SignedMessage verify(InputStream source, @Nullable InputStream detached) throws IOException {
         List<SignedMessage.Signer> signers = new ArrayList<>();
-        try (Incoming incoming =
-                Incoming.read(source, limit, isText, Trust.of(verifier).context())) {
+        try (Incoming incoming = Incoming.read(
+                source, limit, isText, new Incoming.Setting(Trust.of(verifier).context(), List.of()))) {
             Signatures signatures = Signatures.of(incoming.message());
             Call.run(call -> signatures.checkSigners(call, verifier, untrusted, emailAddress, signers::add));
             if (detached != null) {

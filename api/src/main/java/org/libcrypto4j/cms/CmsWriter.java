@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.internal.Call;
@@ -20,10 +21,15 @@ import org.libcrypto4j.internal.Call;
  * @param <W> the writer's own type
  */
 public abstract sealed class CmsWriter<W extends CmsWriter<W>> permits CmsSigner, CmsEncryptor {
+    /** By default, more content than this is streamed. */
+    static final int MAX_HELD = 8 << 20;
+
     CmsFormat format = CmsFormat.DER;
     LibraryContext context = LibraryContext.system();
 
-    private Limit limit = Limit.DEFAULT;
+    /** Set if lengths must be definite. */
+    private @Nullable Limit limit;
+
     private boolean isText;
     private boolean streams;
 
@@ -47,24 +53,27 @@ public abstract sealed class CmsWriter<W extends CmsWriter<W>> permits CmsSigner
     }
 
     /**
-     * Writes the message as the content is read, in flat memory and with no limit, by {@code BIO_new_CMS}. Its lengths
-     * are then BER's indefinite ones, as with {@code -stream}. After a failure the sink has a message with no end.
+     * Writes the message as the content is read, by {@code BIO_new_CMS}, which by default happens only above 8 MiB. Its
+     * lengths are then BER's indefinite ones, as with {@code -stream}. After a failure the sink has a message with no end.
      *
      * @return this writer
      */
     public final W streaming() {
         streams = true;
+        limit = null;
         return self();
     }
 
     /**
-     * Sets the most content for a message that holds it and is not {@linkplain #streaming() streamed}.
+     * Never {@linkplain #streaming() streams}, for a reader that takes only DER. The content is then held in memory,
+     * unless it is detached, and the sink gets nothing before all of it has been read.
      *
-     * @param bytes by default 256 MiB, and at most 1 GiB
+     * @param limit the most bytes of content, up to 1 GiB; more is refused
      * @return this writer
      */
-    public final W limit(int bytes) {
-        limit = new Limit(bytes);
+    public final W definiteLengths(int limit) {
+        this.limit = new Limit(limit);
+        streams = false;
         return self();
     }
 
@@ -93,12 +102,16 @@ public abstract sealed class CmsWriter<W extends CmsWriter<W>> permits CmsSigner
 
     /** Writes a message that has its signers or recipients, with the content inside. */
     final void enclose(Message message, InputStream content, Framing framing, String action) throws IOException {
-        byte[] first = content.readNBytes(1);
-        // BIO_new_CMS cannot end a message that has no content.
-        if (streams && first.length > 0) {
+        Limit most = limit;
+        // BIO_new_CMS cannot end a message that has no content, so even streaming waits for one byte.
+        int wanted = streams || most != null ? 1 : MAX_HELD + 1;
+        byte[] first = content.readNBytes(wanted);
+        if (most == null && first.length == wanted) {
             framing.write(out -> stream(message, first, content, out, action));
         } else {
-            byte[] der = hold(message, first, content, action);
+            // A source that has ended once, such as a terminal, is not asked again.
+            InputStream rest = first.length == wanted ? content : InputStream.nullInputStream();
+            byte[] der = hold(message, first, rest, most == null ? Limit.DEFAULT : most, action);
             framing.write(out -> out.write(der));
         }
     }
@@ -113,7 +126,8 @@ public abstract sealed class CmsWriter<W extends CmsWriter<W>> permits CmsSigner
         }
     }
 
-    private byte[] hold(Message message, byte[] first, InputStream rest, String action) throws IOException {
+    private static byte[] hold(Message message, byte[] first, InputStream rest, Limit limit, String action)
+            throws IOException {
         try (Pipeline filters = Call.get(call -> {
             call.check(CMS_set_detached(message.pointer(), 0), action);
             return Pipeline.holding(call, message::filters, action);
@@ -121,10 +135,9 @@ public abstract sealed class CmsWriter<W extends CmsWriter<W>> permits CmsSigner
             filters.write(first);
             byte[] chunk = new byte[Pipeline.CHUNK];
             long total = first.length;
-            // A source that has ended once, such as a terminal, is not asked again.
-            for (int count; total > 0 && (count = rest.read(chunk)) >= 0; ) {
+            for (int count; (count = rest.read(chunk)) >= 0; ) {
                 total += count;
-                limit.require(total, "Content that is not streamed");
+                limit.require(total, "Content with definite lengths");
                 filters.write(chunk, 0, count);
             }
             return message.complete(filters, action);

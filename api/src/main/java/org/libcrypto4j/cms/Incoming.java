@@ -1,6 +1,5 @@
 package org.libcrypto4j.cms;
 
-import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_mem_buf;
@@ -24,7 +23,10 @@ import org.libcrypto4j.bindings.cms_h;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.asn1.Asn1;
 import org.libcrypto4j.internal.asn1.Der;
+import org.libcrypto4j.internal.x509.Shortage;
+import org.libcrypto4j.internal.x509.Signing;
 import org.libcrypto4j.pki.Bundle;
+import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.pki.PemBlock;
 import org.libcrypto4j.pki.PkiFormatException;
 
@@ -39,14 +41,22 @@ record Incoming(Message message, byte @Nullable [] firstPart) implements AutoClo
     private static final int MAX_MIME_HEADERS = 1 << 20;
     private static final Pattern CONTENT_TYPE_OR_BODY = Pattern.compile("(?im)^(content-type[ \\t]*:)|\\n\\r?\\n");
 
+    /** Where a message will be opened, and with which private keys. */
+    record Setting(LibraryContext context, List<Key> keys) {}
+
     /** Reads to the end first: OpenSSL's readers take a source that fails for one that has ended. */
-    static Incoming read(InputStream source, Limit limit, boolean isText, LibraryContext context) throws IOException {
+    static Incoming read(InputStream source, Limit limit, boolean isText, Setting setting) throws IOException {
         byte[] bytes = source.readNBytes(limit.bytes() + 1);
         limit.require(bytes.length, "The message");
-        if (isDer(bytes)) {
-            return parse(bytes, context);
+        try {
+            if (isDer(bytes)) {
+                return parse(bytes, setting);
+            }
+            return isMime(bytes) ? parseMime(bytes, isText, setting) : parse(fromPem(bytes, limit), setting);
+        } catch (OpenSslException e) {
+            Shortage.check(e.errors(), "read the message");
+            throw new MalformedMessageException(e);
         }
-        return isMime(bytes) ? parseMime(bytes, isText, context) : parse(fromPem(bytes, limit), context);
     }
 
     @Override
@@ -81,18 +91,18 @@ record Incoming(Message message, byte @Nullable [] firstPart) implements AutoClo
         return messages.getFirst().content();
     }
 
-    private static Incoming parse(byte[] der, LibraryContext context) throws OpenSslException {
+    static Incoming parse(byte[] der, Setting setting) throws OpenSslException {
         MemorySegment parsed = Call.get(call -> Asn1.parse(
-                call, der, empty(call, context), cms_h::d2i_CMS_ContentInfo, cms_h::CMS_ContentInfo_free, "message"));
+                call, der, empty(call, setting), cms_h::d2i_CMS_ContentInfo, cms_h::CMS_ContentInfo_free, "message"));
         return new Incoming(new Message(parsed), null);
     }
 
-    private static Incoming parseMime(byte[] bytes, boolean isText, LibraryContext context) throws OpenSslException {
+    private static Incoming parseMime(byte[] bytes, boolean isText, Setting setting) throws OpenSslException {
         return Call.get(call -> {
             MemorySegment input = BIO_new_mem_buf(call.bytes(bytes), bytes.length);
             call.own(call.check(input, "create a memory BIO"), bio_h::BIO_free);
             MemorySegment partCell = call.pointerCell();
-            MemorySegment messageCell = call.allocateFrom(ADDRESS, empty(call, context));
+            MemorySegment messageCell = call.allocateFrom(ADDRESS, empty(call, setting));
             try {
                 call.check(
                         SMIME_read_CMS_ex(input, isText ? 0 : CMS_BINARY(), partCell, messageCell),
@@ -109,7 +119,9 @@ record Incoming(Message message, byte @Nullable [] firstPart) implements AutoClo
         });
     }
 
-    private static MemorySegment empty(Call call, LibraryContext context) throws OpenSslException {
-        return call.check(CMS_ContentInfo_new_ex(context.segment(), NULL), "create a message");
+    private static MemorySegment empty(Call call, Setting setting) throws OpenSslException {
+        return call.check(
+                CMS_ContentInfo_new_ex(setting.context.segment(), Signing.query(call, setting.context, setting.keys)),
+                "create a message");
     }
 }

@@ -22,7 +22,10 @@ import static org.libcrypto4j.bindings.cms_h.V_ASN1_OBJECT;
 import static org.libcrypto4j.bindings.cms_h.V_ASN1_UTCTIME;
 import static org.libcrypto4j.bindings.cms_h.X509_ALGOR_get0;
 import static org.libcrypto4j.bindings.pki_h.NID_pkcs7_data;
+import static org.libcrypto4j.bindings.pki_h.X509_CRL_get_issuer;
 import static org.libcrypto4j.bindings.verify_h.X509_STORE_CTX_get0_param;
+import static org.libcrypto4j.bindings.verify_h.X509_STORE_CTX_get1_crls;
+import static org.libcrypto4j.bindings.verify_h.X509_STORE_CTX_set0_crls;
 import static org.libcrypto4j.bindings.verify_h.X509_STORE_CTX_set_default;
 import static org.libcrypto4j.bindings.verify_h.X509_VERIFY_PARAM_set1_email;
 
@@ -31,8 +34,10 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.time.Instant;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +48,7 @@ import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.asn1.Asn1;
 import org.libcrypto4j.internal.asn1.Stacks;
+import org.libcrypto4j.internal.x509.Shortage;
 import org.libcrypto4j.internal.x509.Temporaries;
 import org.libcrypto4j.internal.x509.Trust;
 import org.libcrypto4j.pki.Certificate;
@@ -100,7 +106,8 @@ final class Signatures {
             MemorySegment digest = call.pointerCell();
             CMS_SignerInfo_get0_algs(signerInfo, NULL, certificate, digest, NULL);
             requireInContext(call, digest.get(ADDRESS, 0), Trust.of(verifier).context());
-            MemorySegment attempt = Trust.begin(call, verifier, certificate.get(ADDRESS, 0), untrusted, crls);
+            MemorySegment attempt = Trust.begin(call, verifier, certificate.get(ADDRESS, 0), untrusted, NULL);
+            X509_STORE_CTX_set0_crls(attempt, withOwnCrls(call, attempt, Stacks.members(crls)));
             call.check(X509_STORE_CTX_set_default(attempt, call.string("smime_sign")), "set the purpose");
             if (emailAddress != null) {
                 call.check(
@@ -125,6 +132,22 @@ final class Signatures {
 
     String contentType() {
         return Call.get(call -> Temporaries.dotted(call, CMS_get0_eContentType(message.pointer())));
+    }
+
+    /**
+     * OpenSSL looks in its store only if none of these CRLs will do, so a revoked signer could send one from before the
+     * revocation. Given both, it takes the newer, or else the first.
+     */
+    private static MemorySegment withOwnCrls(Call call, MemorySegment attempt, List<MemorySegment> carried)
+            throws OpenSslException {
+        Set<MemorySegment> all = new LinkedHashSet<>();
+        for (MemorySegment crl : carried) {
+            MemorySegment own = X509_STORE_CTX_get1_crls(attempt, X509_CRL_get_issuer(crl));
+            all.addAll(Stacks.members(Temporaries.ownStack(call, own, pki_h::X509_CRL_free)));
+        }
+        Shortage.check(call, "look for CRLs");
+        all.addAll(carried);
+        return Temporaries.stack(call, List.copyOf(all));
     }
 
     // OpenSSL turns to the system's context for a digest that a private one lacks.

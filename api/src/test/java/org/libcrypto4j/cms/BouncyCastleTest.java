@@ -3,9 +3,11 @@ package org.libcrypto4j.cms;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.ByteArrayOutputStream;
 import java.security.PrivateKey;
 import java.security.Provider;
 import java.security.cert.X509Certificate;
+import java.time.Instant;
 import java.util.List;
 import org.bouncycastle.cert.X509CRLHolder;
 import org.bouncycastle.cert.X509CertificateHolder;
@@ -36,10 +38,15 @@ import org.bouncycastle.jce.provider.BouncyCastleProvider;
 import org.bouncycastle.operator.OutputAEADEncryptor;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.libcrypto4j.LibraryContext;
+import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Crl;
 import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.testing.Samples;
+import org.libcrypto4j.x509.CrlBuilder;
 import org.libcrypto4j.x509.Holder;
 import org.libcrypto4j.x509.Verifier;
 
@@ -113,6 +120,29 @@ class BouncyCastleTest {
         }
     }
 
+    @Test
+    void anOldCrlInTheMessageDoesNotHideARevocation() throws Exception {
+        Instant now = Instant.now();
+        try (Crl old = CrlBuilder.create()
+                        .validity(now.minusSeconds(3600), now.plusSeconds(3600))
+                        .issue(Holder.ISSUER.key(), Holder.ISSUER.certificate());
+                Verifier knowing = Holder.ROOT
+                        .trusted()
+                        .requireCrlForLeaf()
+                        .crls(List.of(Holder.ISSUER.revoke(Holder.BOB)))
+                        .build();
+                Verifier behind = Holder.ROOT
+                        .trusted()
+                        .requireCrlForLeaf()
+                        .crls(List.of(old))
+                        .build()) {
+            assertThatThrownBy(() -> CmsVerifier.of(knowing).verify(sign(true, old)))
+                    .hasMessageEndingWith("certificate revoked");
+            assertThatThrownBy(() -> CmsVerifier.of(behind).verify(sign(true, Holder.ISSUER.revoke(Holder.BOB))))
+                    .hasMessageEndingWith("certificate revoked");
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void itDecryptsOurMessages(boolean streams) throws Exception {
@@ -171,6 +201,44 @@ class BouncyCastleTest {
                     .isEqualTo(CONTENT);
             assertThat(decryptor.decrypt(cbc.generate(content, padding).getEncoded()))
                     .isEqualTo(CONTENT);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"P-256, false", "P-384, true", "P-521, true"})
+    void agreeingInStepsOpensItsMessages(String curve, boolean withKeyingMaterial) throws Exception {
+        try (Key key = Key.generate("EC", curve);
+                Key sender = Key.generate("EC", curve)) {
+            Certificate certificate =
+                    Holder.ROOT.issue(key, it -> it.smime("carol@example.org")).certificate();
+            CMSEnvelopedDataGenerator generator = new CMSEnvelopedDataGenerator();
+            generator.addRecipientInfoGenerator(recipient(Holder.ALICE));
+            generator.addRecipientInfoGenerator(recipient(Holder.BOB));
+            generator.addRecipientInfoGenerator(new JceKeyAgreeRecipientInfoGenerator(
+                            CMSAlgorithm.ECDH_SHA384KDF,
+                            sender.toJdkPrivateKey(),
+                            sender.toJdkPublicKey(),
+                            CMSAlgorithm.AES256_WRAP)
+                    .setUserKeyingMaterial(withKeyingMaterial ? Samples.random(64) : null)
+                    .addRecipient(certificate.toJdk())
+                    .setProvider(BC));
+            var padding = new JceCMSContentEncryptorBuilder(CMSAlgorithm.AES128_CBC)
+                    .setProvider(BC)
+                    .build();
+            byte[] message = generator
+                    .generate(new CMSProcessableByteArray(CONTENT), padding)
+                    .getEncoded();
+            ByteArrayOutputStream content = new ByteArrayOutputStream();
+
+            try (Incoming incoming = Incoming.parse(message, new Incoming.Setting(LibraryContext.system(), List.of()));
+                    Message unlocked = new KeyAgreement(key, null, LibraryContext.system())
+                            .unlock(incoming.message())
+                            .orElseThrow();
+                    Pipeline cipher = Call.get(call -> Pipeline.into(content, call, unlocked::filters, "decrypt"))) {
+                cipher.write(unlocked.content().orElseThrow());
+                cipher.finish("decrypt");
+            }
+            assertThat(content.toByteArray()).isEqualTo(CONTENT);
         }
     }
 }

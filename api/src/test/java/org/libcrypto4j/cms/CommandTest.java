@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.LibraryContext;
@@ -259,16 +260,49 @@ class CommandTest {
         }
     }
 
-    /** With RSA only: the command cannot decrypt with an EC key of this provider either. */
-    @Test
-    void decryptsWithAKeyThatStaysInAToken() throws IOException {
+    @ParameterizedTest
+    @CsvSource({"rsa, -aes-128-gcm", "ec, -aes-128-gcm", "ec, -aes-256-cbc", "ec, -aes-256-gcm -keyid -stream"})
+    void decryptsWithAKeyThatStaysInAToken(String label, String options) throws IOException {
         SoftToken token = SoftToken.shared();
-        try (Bundle held = token.load(SoftToken.RSA);
-                Bundle own = Bundle.read(token.certificate(SoftToken.RSA))) {
-            byte[] encrypted = cms(TEXT, "-encrypt", "-binary", "-aes-128-gcm", token.certificate(SoftToken.RSA));
-            CmsDecryptor decryptor = CmsDecryptor.of(held.privateKey(), own.certificate());
+        try (Bundle held = token.load(label);
+                Bundle own = Bundle.read(token.certificate(label))) {
+            Command forAlice = Command.openssl("cms", "-encrypt", "-binary")
+                    .with((Object[]) options.split(" "))
+                    .with(Holder.ALICE.file(directory))
+                    .input(TEXT);
+            byte[] forAnother = forAlice.succeed().bytes();
+            byte[] forBoth = forAlice.with(token.certificate(label)).succeed().bytes();
 
-            assertThat(decryptor.context(token.context()).decrypt(encrypted)).isEqualTo(TEXT);
+            for (CmsDecryptor decryptor : List.of(
+                    CmsDecryptor.of(held.privateKey(), own.certificate()), CmsDecryptor.of(held.privateKey()))) {
+                decryptor.context(token.context());
+                assertThat(decryptor.decrypt(forBoth)).isEqualTo(TEXT);
+                assertThatIOException().isThrownBy(() -> decryptor.decrypt(forAnother));
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {SoftToken.EC, SoftToken.RSA})
+    void aContextWhoseTokenHasBeenUsedStillServesOtherKeys(String label) throws IOException {
+        SoftToken token = SoftToken.shared();
+        try (Bundle held = token.load(label);
+                Bundle own = Bundle.read(token.certificate(label))) {
+            CmsEncryptor encryptor = CmsEncryptor.to(own.certificates()).context(token.context());
+            CmsDecryptor decryptor =
+                    CmsDecryptor.of(held.privateKey(), own.certificate()).context(token.context());
+
+            assertThat(decryptor.decrypt(encryptor.encrypt(TEXT))).isEqualTo(TEXT);
+            assertThat(decryptor.decrypt(encryptor.encrypt(TEXT))).isEqualTo(TEXT);
+        }
+        for (Holder other : List.of(Holder.ALICE, Holder.BOB)) {
+            byte[] message = CmsEncryptor.to(other.alone())
+                    .oaep("SHA256")
+                    .context(token.context())
+                    .encrypt(TEXT);
+
+            assertThat(CmsDecryptor.of(other.key()).context(token.context()).decrypt(message))
+                    .isEqualTo(TEXT);
         }
     }
 }

@@ -14,6 +14,7 @@ import java.io.InputStream;
 import java.io.SequenceInputStream;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -135,6 +136,18 @@ class FailureTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {CmsWriter.MAX_HELD, CmsWriter.MAX_HELD + 1, CmsWriter.MAX_HELD + 100_000})
+    void aSourceThatFailsWhereStreamingBeginsLeavesNoMessage(int size) throws IOException {
+        IOException failure = new EOFException();
+        try (Bio source = failingAfter(new byte[size], failure);
+                MemoryBio sink = MemoryBio.create()) {
+            assertThatThrownBy(() -> signer().sign(source, sink)).isSameAs(failure);
+            assertThatThrownBy(() -> CmsVerifier.of(verifier).verify(sink.toByteArray()))
+                    .isInstanceOf(MalformedMessageException.class);
+        }
+    }
+
     @Test
     void aSourceThatFailsAtItsVeryEndFailsEachReader() throws IOException {
         IOException failure = new EOFException();
@@ -210,6 +223,36 @@ class FailureTest {
     }
 
     @Test
+    void droppingTheTagAndRenamingTheModeGivesNoContent() throws IOException {
+        List<Der> fields = Der.of(encryptor().encrypt(SHORT)).child(1).child(0).fields();
+        List<Der> sealed = fields.get(2).fields();
+        byte[] firstCounter = Arrays.copyOf(sealed.get(1).child(1).child(0).content(), 16);
+        firstCounter[15] = 2;
+        byte[] ofb = Der.sequence(
+                HexFormat.of().parseHex("060960864801650304012b"), Der.element(Der.OCTET_STRING, firstCounter));
+        byte[] body = Der.sequence(
+                fields.get(0).encoded(),
+                fields.get(1).encoded(),
+                Der.sequence(sealed.get(0).encoded(), ofb, sealed.get(2).encoded()));
+        byte[] untagged =
+                Der.sequence(HexFormat.of().parseHex("06092a864886f70d010703"), Der.element(Der.CONTEXT_0, body));
+
+        assertThatIOException().isThrownBy(() -> BOB.decrypt(untagged)).withMessageContaining("no tag");
+    }
+
+    @Test
+    void aKeyOrADigestThatNoMessageCanNameIsRefused() {
+        Holder plainDh = Holder.ROOT.issue(Holder.generate("DH"), it -> it.smime("carol@example.org"));
+
+        assertThatIOException()
+                .isThrownBy(() -> CmsEncryptor.to(plainDh.alone()).encrypt(SHORT));
+        assertThatIOException()
+                .isThrownBy(() -> CmsSigner.of(Holder.BOB.key(), Holder.BOB.alone())
+                        .digest("MD5-SHA1")
+                        .sign(SHORT));
+    }
+
+    @Test
     void aMessageWithoutATagCanBeRefused() throws IOException {
         byte[] cbc = encryptor().cipher("AES-128-CBC").encrypt(SHORT);
         CmsDecryptor strict =
@@ -264,7 +307,9 @@ class FailureTest {
         assertThatIOException()
                 .isThrownBy(() -> judge.verify(signer().detached().sign(SHORT)))
                 .withMessageContaining("detached");
-        assertThatIOException().isThrownBy(() -> judge.verify(SHORT)).withMessageContaining("neither");
+        assertThatThrownBy(() -> judge.verify(SHORT))
+                .isInstanceOf(MalformedMessageException.class)
+                .hasMessageContaining("neither");
         assertThatIOException()
                 .isThrownBy(() -> BOB.decrypt(signer().sign(SHORT)))
                 .withMessageContaining("not encrypted");
@@ -283,12 +328,12 @@ class FailureTest {
     @Test
     void whatMustBeHeldHasALimit() throws IOException {
         int size = CONTENT.length;
-        byte[] signed = signer().limit(size).sign(CONTENT);
-        byte[] encrypted = encryptor().limit(1).streaming().encrypt(CONTENT);
+        byte[] signed = signer().definiteLengths(size).sign(CONTENT);
+        byte[] encrypted = encryptor().definiteLengths(1).streaming().encrypt(CONTENT);
         CmsDecryptor small = CmsDecryptor.of(Holder.BOB.key()).limit(size);
 
         assertThatIOException()
-                .isThrownBy(() -> signer().limit(size - 1).sign(CONTENT))
+                .isThrownBy(() -> signer().definiteLengths(size - 1).sign(CONTENT))
                 .withMessageContaining("limit of 99999 bytes");
         assertThatIOException().isThrownBy(() -> small.decrypt(encrypted)).withMessageContaining("limit");
         assertThatIOException()
@@ -298,7 +343,7 @@ class FailureTest {
         CmsVerifier.of(verifier).limit(signed.length).verify(signed).close();
         CmsVerifier.of(verifier)
                 .limit(5_000)
-                .verifyDetached(signer().limit(1).detached().sign(CONTENT), CONTENT)
+                .verifyDetached(signer().definiteLengths(1).detached().sign(CONTENT), CONTENT)
                 .close();
     }
 

@@ -35,6 +35,8 @@ import org.bouncycastle.operator.jcajce.JcaDigestCalculatorProviderBuilder;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.JavaBio;
@@ -63,6 +65,25 @@ class StreamingTest {
 
         assertThat(new CanonicalText(source).readAllBytes())
                 .isEqualTo(utf8(text.replaceAll("\r*\n", "\r\n").replaceAll("\r+\\z", "")));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, false, true", "1, false, false", "1, true, true"})
+    void largeContentIsStreamedUnlessLengthsMustBeDefinite(int excess, boolean insists, boolean isDer)
+            throws IOException {
+        byte[] content = Samples.random(CmsWriter.MAX_HELD + excess);
+        CmsEncryptor encryptor = CmsEncryptor.to(Holder.ALICE.alone());
+        byte[] message = (insists ? encryptor.definiteLengths(content.length) : encryptor).encrypt(content);
+
+        assertThat(Arrays.equals(
+                        Command.openssl("cms", "-cmsout", "-inform", "DER", "-outform", "DER")
+                                .input(message)
+                                .succeed()
+                                .bytes(),
+                        message))
+                .isEqualTo(isDer);
+        assertThat(Arrays.mismatch(CmsDecryptor.of(Holder.ALICE.key()).decrypt(message), content))
+                .isEqualTo(-1);
     }
 
     /** With one carrier, the two ends could not both get on if either waited beneath C. */
@@ -155,8 +176,8 @@ class StreamingTest {
                 signature.setEndWhenEmpty(true);
                 CmsVerifier.of(verifier).verifyDetached(signature, second).close();
             }
-            pipe(size, signer().streaming()::sign, Huge::readSigned);
-            pipe(size, CmsEncryptor.to(Holder.BOB.alone()).streaming()::encrypt, Huge::readEncrypted);
+            pipe(size, signer()::sign, Huge::readSigned);
+            pipe(size, CmsEncryptor.to(Holder.BOB.alone())::encrypt, Huge::readEncrypted);
         }
 
         private static void readSigned(InputStream message, long size) throws Exception {

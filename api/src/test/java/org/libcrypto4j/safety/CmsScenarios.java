@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.libcrypto4j.safety.Scenario.failing;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.libcrypto4j.bio.Bio;
@@ -16,8 +17,10 @@ import org.libcrypto4j.cms.CmsFormat;
 import org.libcrypto4j.cms.CmsSigner;
 import org.libcrypto4j.cms.CmsVerifier;
 import org.libcrypto4j.cms.SignedMessage;
+import org.libcrypto4j.internal.asn1.Der;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;
+import org.libcrypto4j.pki.Crl;
 import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.testing.Samples;
 import org.libcrypto4j.x509.Holder;
@@ -35,6 +38,8 @@ final class CmsScenarios {
         byte[] forged = encryptor(Holder.ALICE).encrypt(CONTENT);
         forged[forged.length - 1] ^= 1;
         byte[] mail = signer().detached().format(CmsFormat.SMIME).sign(CONTENT);
+        Crl crl = Holder.ISSUER.revoke();
+        byte[] withCrl = carrying(signer().sign(CONTENT), crl);
         return List.of(
                 signing("DER", signer()),
                 signing("streamed PEM", signer().streaming().format(CmsFormat.PEM)),
@@ -48,6 +53,7 @@ final class CmsScenarios {
                         "CBC",
                         Holder.ALICE,
                         encryptor(Holder.ALICE).cipher("AES-128-CBC").streaming()),
+                new Scenario("a CRL in the message", () -> verifyWithCrl(withCrl, crl)),
                 failing("other content", IOException.class, () -> verifyDetached(Holder.ROOT, detached, new byte[1])),
                 failing(
                         "a stranger",
@@ -68,7 +74,7 @@ final class CmsScenarios {
                 failing(
                         "over the limit",
                         IOException.class,
-                        () -> signer().limit(100).sign(CONTENT)),
+                        () -> signer().definiteLengths(100).sign(CONTENT)),
                 failing("a source that would block", WouldBlockException.class, CmsScenarios::signUnfinished));
     }
 
@@ -124,6 +130,22 @@ final class CmsScenarios {
     private static void verifyDetached(Holder root, byte[] signature, byte[] content) throws IOException {
         try (Verifier verifier = root.trusted().build()) {
             CmsVerifier.of(verifier).verifyDetached(signature, content).close();
+        }
+    }
+
+    private static byte[] carrying(byte[] message, Crl crl) {
+        Der whole = Der.of(message);
+        List<byte[]> fields = new ArrayList<>(
+                whole.child(1).child(0).fields().stream().map(Der::encoded).toList());
+        fields.add(fields.size() - 1, Der.element(Der.CONTEXT_1, crl.toDer()));
+        return Der.sequence(
+                whole.child(0).encoded(), Der.element(Der.CONTEXT_0, Der.sequence(fields.toArray(byte[][]::new))));
+    }
+
+    private static void verifyWithCrl(byte[] message, Crl own) throws IOException {
+        try (Verifier verifier =
+                Holder.ROOT.trusted().requireCrlForLeaf().crls(List.of(own)).build()) {
+            CmsVerifier.of(verifier).verify(message).close();
         }
     }
 
