@@ -1,9 +1,13 @@
 package org.libcrypto4j.examples;
 
+import java.io.BufferedInputStream;
+import java.io.BufferedOutputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -11,6 +15,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
@@ -19,9 +24,11 @@ import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.JavaBio;
 import org.libcrypto4j.cms.CmsDecryptor;
 import org.libcrypto4j.cms.CmsEncryptor;
+import org.libcrypto4j.cms.CmsFormat;
 import org.libcrypto4j.cms.CmsSigner;
 import org.libcrypto4j.cms.CmsVerifier;
 import org.libcrypto4j.cms.CmsWriter;
+import org.libcrypto4j.cms.MalformedMessageException;
 import org.libcrypto4j.cms.SignedMessage;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Certificate;
@@ -39,10 +46,18 @@ import picocli.CommandLine.Command;
         separator = " ",
         exitCodeOnInvalidInput = 1)
 final class Cms extends CmsOptions implements Callable<Integer> {
-    /** The command's exit status for a message that does not verify or decrypt. */
+    // The command's exit statuses, by the stage that fails.
+    private static final int UNREADABLE = 2;
+    private static final int NOT_MADE = 3;
     private static final int REFUSED = 4;
+    private static final int SIGNERS_NOT_WRITTEN = 5;
+    private static final int NOT_WRITTEN = 6;
+
+    /** The command holds a file of any size, to write DER. Above this, the library may stream it. */
+    private static final int MAX_HELD = 256 << 20;
 
     private final Inputs inputs = new Inputs();
+    private int stage = UNREADABLE;
 
     @FunctionalInterface
     private interface Step {
@@ -51,80 +66,120 @@ final class Cms extends CmsOptions implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Optional<String> cipher = cipher();
-        var _ = format(inFormat);
+        requireComplete();
         try (inputs) {
             if (operation.signs) {
-                run(withFormat(signer())::sign);
+                run(NOT_MADE, withFormat(signer())::sign);
             } else if (operation.encrypts) {
                 CmsEncryptor encryptor = withFormat(CmsEncryptor.to(recipients()));
-                cipher.ifPresent(encryptor::cipher);
-                run(encryptor::encrypt);
+                cipher().ifPresent(encryptor::cipher);
+                run(NOT_MADE, encryptor::encrypt);
             } else if (operation.decrypts) {
-                return judge(decryptor()::decrypt);
+                run(REFUSED, decryptor()::decrypt);
             } else {
-                try (Verifier verifier = trust.verifier().build()) {
-                    return verify(CmsVerifier.of(verifier).untrusted(moreCertificates()));
-                }
+                verify();
             }
             return 0;
+        } catch (IOException e) {
+            int status = Main.report(e, e instanceof MalformedMessageException ? UNREADABLE : stage);
+            if (operation.verifies && status == REFUSED) {
+                System.err.println("CMS Verification failure");
+            }
+            return status;
         }
     }
 
-    private int verify(CmsVerifier verifier) throws IOException {
-        if (!binary) {
-            verifier.text();
+    private void verify() throws IOException {
+        ByteArrayOutputStream signers = new ByteArrayOutputStream();
+        try (Verifier chains = trust.verifier().build();
+                InputStream content = contentFile == null ? null : Files.newInputStream(contentFile)) {
+            CmsVerifier verifier = CmsVerifier.of(chains).untrusted(moreCertificates());
+            if (!binary) {
+                verifier.text();
+            }
+            run(REFUSED, (message, sink) -> {
+                try (SignedMessage signed =
+                        content == null ? verifier.verify(message) : verifyDetached(verifier, message, content, sink)) {
+                    if (content == null) {
+                        signed.writeTo(sink);
+                    }
+                    signed.signers()
+                            .forEach(signer ->
+                                    signers.writeBytes(signer.certificate().toPem()));
+                }
+            });
         }
-        int status = judge((message, sink) -> {
-            if (contentFile != null) {
-                verifyDetached(verifier, message, contentFile, sink);
-                return;
-            }
-            try (SignedMessage signed = verifier.verify(message)) {
-                signed.writeTo(sink);
-            }
-        });
-        System.err.println(status == 0 ? "CMS Verification successful" : "CMS Verification failure");
-        return status;
+        System.err.println("CMS Verification successful");
+        stage = SIGNERS_NOT_WRITTEN;
+        for (Path file : signerFiles) {
+            OutputFile.write(file, signers::writeTo);
+        }
     }
 
     // Through a private copy: the file may be a pipe, or may change between its verification and its output.
-    private static void verifyDetached(CmsVerifier verifier, Bio signature, Path content, Bio sink) throws IOException {
+    private SignedMessage verifyDetached(CmsVerifier verifier, Bio signature, InputStream content, Bio sink)
+            throws IOException {
         try (FileChannel copy = FileChannel.open(
                         Files.createTempFile("cms", ".content"),
                         StandardOpenOption.READ,
                         StandardOpenOption.WRITE,
                         StandardOpenOption.DELETE_ON_CLOSE);
-                InputStream original = Files.newInputStream(content);
                 Bio source = JavaBio.of(Channels.newInputStream(copy))) {
-            original.transferTo(Channels.newOutputStream(copy));
+            if (binary) {
+                content.transferTo(Channels.newOutputStream(copy));
+            } else {
+                copyAsText(content, Channels.newOutputStream(copy));
+            }
             copy.position(0);
-            verifier.verifyDetached(signature, source).close();
-            Channels.newInputStream(copy.position(0)).transferTo(sink.outputStream());
+            SignedMessage signed = verifier.verifyDetached(signature, source);
+            try {
+                Channels.newInputStream(copy.position(0)).transferTo(sink.outputStream());
+                return signed;
+            } catch (IOException e) {
+                signed.close();
+                throw e;
+            }
         }
     }
 
-    private int judge(Step step) throws IOException {
-        try {
-            run(step);
-            return 0;
-        } catch (OpenSslException e) {
-            return Main.report(e, REFUSED);
+    /** Ends each line with one CR LF, so that the output is what was signed. */
+    private static void copyAsText(InputStream source, OutputStream sink) throws IOException {
+        InputStream in = new BufferedInputStream(source);
+        OutputStream out = new BufferedOutputStream(sink);
+        long returns = 0;
+        for (int next; (next = in.read()) >= 0; ) {
+            if (next == '\r') {
+                returns++;
+                continue;
+            }
+            for (returns = next == '\n' ? 1 : returns; returns > 0; returns--) {
+                out.write('\r');
+            }
+            out.write(next);
         }
+        out.flush();
     }
 
-    private void run(Step step) throws IOException {
-        try (Bio source = JavaBio.of(inFile == null ? System.in : Files.newInputStream(inFile))) {
+    private void run(int failure, Step step) throws IOException {
+        Optional<Path> input = named(inFile);
+        Optional<Path> output = named(outFile);
+        try (Bio source = JavaBio.of(input.isEmpty() ? System.in : Files.newInputStream(input.get()))) {
             OutputFile.Content content = out -> {
+                stage = failure;
                 try (Bio sink = JavaBio.of(out)) {
                     step.run(source, sink);
+                } catch (IOException e) {
+                    if (failure == NOT_MADE && !(e instanceof OpenSslException)) {
+                        stage = NOT_WRITTEN;
+                    }
+                    throw e;
                 }
             };
-            if (outFile == null) {
+            if (output.isEmpty()) {
                 // System.out would hide a full disk or a closed pipe.
                 content.writeTo(new FileOutputStream(FileDescriptor.out));
             } else {
-                OutputFile.write(outFile, content);
+                OutputFile.write(output.get(), content);
             }
         }
     }
@@ -133,8 +188,12 @@ final class Cms extends CmsOptions implements Callable<Integer> {
         if (!binary) {
             writer.text();
         }
+        Optional<Path> input = named(inFile).filter(Files::isRegularFile);
         if (streams) {
             writer.streaming();
+        } else if (input.isPresent() && Files.size(input.get()) <= MAX_HELD) {
+            // Text may double.
+            writer.definiteLengths(2 * MAX_HELD);
         }
         return writer.format(format(outFormat));
     }
@@ -144,34 +203,30 @@ final class Cms extends CmsOptions implements Callable<Integer> {
         CmsSigner signer = null;
         for (Path file : signerFiles) {
             Bundle own = open(file);
-            Key key = keyOf(own, keys, file);
-            List<Certificate> chain = new ArrayList<>(own.chain());
+            List<Certificate> chain = new ArrayList<>(List.of(certificateOf(own)));
             chain.addAll(moreCertificates());
+            Key key = keyOf(own, keys, file, NOT_MADE);
             signer = signer == null ? CmsSigner.of(key, chain) : signer.and(key, chain);
         }
-        if (signer == null) {
-            throw new IOException("Give -signer");
-        }
-        return attaches ? signer : signer.detached();
+        Objects.requireNonNull(signer);
+        // OpenSSL's stream always holds the content.
+        return attaches || (streams && format(outFormat) != CmsFormat.SMIME) ? signer : signer.detached();
     }
 
     private CmsDecryptor decryptor() throws IOException {
         List<Key> keys = keys();
-        if (!recipientFiles.isEmpty()) {
-            Bundle own = open(recipientFiles.getLast());
-            return CmsDecryptor.of(keyOf(own, keys, recipientFiles.getLast()), own.certificate());
+        if (recipientFiles.isEmpty()) {
+            return CmsDecryptor.of(keys.getLast());
         }
-        if (keys.isEmpty()) {
-            throw new IOException("Give -recip or -inkey");
-        }
-        return CmsDecryptor.of(keys.getLast());
+        Bundle own = open(recipientFiles.getLast());
+        return CmsDecryptor.of(keyOf(own, keys, recipientFiles.getLast(), REFUSED), certificateOf(own));
     }
 
     private List<Certificate> recipients() throws IOException {
         List<Certificate> recipients = new ArrayList<>();
         for (Path file : Stream.concat(recipientFiles.stream(), moreRecipientFiles.stream())
                 .toList()) {
-            recipients.add(open(file).certificate());
+            recipients.add(certificateOf(open(file)));
         }
         return recipients;
     }
@@ -202,10 +257,24 @@ final class Cms extends CmsOptions implements Callable<Integer> {
         }
     }
 
-    private static Key keyOf(Bundle own, List<Key> others, Path file) throws IOException {
-        return Stream.concat(others.stream(), own.keys().stream())
-                .filter(own.certificate()::matches)
-                .findFirst()
-                .orElseThrow(() -> new IOException("No private key is for " + file + ": give -inkey"));
+    /** The first, as in the command, unless a key says which. */
+    private static Certificate certificateOf(Bundle own) throws IOException {
+        return own.keys().isEmpty() && !own.certificates().isEmpty()
+                ? own.certificates().getFirst()
+                : own.certificate();
+    }
+
+    private Key keyOf(Bundle own, List<Key> given, Path file, int mismatch) throws IOException {
+        List<Key> keys = given.isEmpty() || signerFiles.size() > given.size()
+                ? Stream.concat(given.stream(), own.keys().stream())
+                        .filter(Key::isPrivate)
+                        .toList()
+                : given;
+        Optional<Key> key = keys.stream().filter(certificateOf(own)::matches).findFirst();
+        if (key.isEmpty()) {
+            stage = keys.isEmpty() ? UNREADABLE : mismatch;
+            throw new IOException("No private key is for " + file + ": give -inkey");
+        }
+        return key.get();
     }
 }

@@ -1,12 +1,18 @@
 package org.libcrypto4j.examples;
 
+import static java.lang.foreign.MemorySegment.NULL;
+import static org.libcrypto4j.bindings.evp_h.EVP_CIPHER_fetch;
+import static org.libcrypto4j.bindings.evp_h.EVP_CIPHER_free;
+
 import java.io.IOException;
+import java.lang.foreign.MemorySegment;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.cms.CmsFormat;
 import picocli.CommandLine.ArgGroup;
 import picocli.CommandLine.Mixin;
@@ -41,7 +47,11 @@ abstract class CmsOptions {
     @Nullable
     Path outFile;
 
-    @Option(names = "-signer", paramLabel = "FILE", description = "A signer's certificate, perhaps with its key.")
+    @Option(
+            names = "-signer",
+            paramLabel = "FILE",
+            description =
+                    "A signer's certificate, perhaps with its key; with -verify, where to write those of the signers.")
     List<Path> signerFiles = new ArrayList<>();
 
     @Option(names = "-inkey", paramLabel = "FILE", description = "A private key.")
@@ -63,7 +73,7 @@ abstract class CmsOptions {
     @Option(names = "-binary", description = "Leave line ends as they are, instead of making them CR LF.")
     boolean binary;
 
-    @Option(names = "-stream", description = "Write BER as the input is read; needed above 256 MiB.")
+    @Option(names = "-stream", description = "Write BER as the input is read. Outside S/MIME, it implies -nodetach.")
     boolean streams;
 
     @Option(names = "-inform", paramLabel = "FORMAT", description = "SMIME, PEM or DER; each is recognised anyway.")
@@ -86,10 +96,43 @@ abstract class CmsOptions {
 
     /** As in the command, an option of no other meaning names the cipher. */
     final Optional<String> cipher() throws IOException {
-        if (unmatched.size() > (operation.encrypts ? 1 : 0)) {
-            throw new IOException("Unknown option among " + unmatched);
+        for (String option : unmatched) {
+            if (!isCipher(option.substring(1))) {
+                throw new IOException("Unknown option or cipher: " + option);
+            }
         }
-        return unmatched.stream().findFirst().map(option -> option.substring(1));
+        return unmatched.isEmpty()
+                ? Optional.empty()
+                : Optional.of(unmatched.getLast().substring(1));
+    }
+
+    /** What the command checks before it opens a file. */
+    final void requireComplete() throws IOException {
+        var _ = cipher();
+        var _ = format(inFormat);
+        var _ = format(outFormat);
+        if (operation.signs && signerFiles.isEmpty()) {
+            throw new IOException("Give -signer");
+        } else if (!operation.signs && (signerFiles.size() > 1 || keyFiles.size() > 1)) {
+            throw new IOException("Only -sign takes several signers or keys");
+        } else if (operation.encrypts && recipientFiles.isEmpty() && moreRecipientFiles.isEmpty()) {
+            throw new IOException("Give a recipient's certificate");
+        } else if (operation.decrypts && recipientFiles.isEmpty() && keyFiles.isEmpty()) {
+            throw new IOException("Give -recip or -inkey");
+        }
+    }
+
+    /** The file, unless the standard stream is meant. */
+    static Optional<Path> named(@Nullable Path file) {
+        return Optional.ofNullable(file).filter(path -> !path.toString().equals("-"));
+    }
+
+    private static boolean isCipher(String name) throws IOException {
+        return OpenSsl.call(scope -> {
+            MemorySegment cipher = EVP_CIPHER_fetch(NULL, scope.allocateFrom(name), NULL);
+            EVP_CIPHER_free(cipher);
+            return cipher.address() != 0;
+        });
     }
 
     static CmsFormat format(String name) throws IOException {

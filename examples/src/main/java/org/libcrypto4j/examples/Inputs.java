@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.libcrypto4j.pki.Bundle;
+import org.libcrypto4j.pki.BundleReader;
 import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.Crl;
 
@@ -12,17 +13,22 @@ import org.libcrypto4j.pki.Crl;
 final class Inputs implements AutoCloseable {
     private final List<Bundle> bundles = new ArrayList<>();
 
+    /** Repairs no text, so that it finds no certificate that the command would pass over. */
+    static BundleReader reader() {
+        return Bundle.reader().strict();
+    }
+
     Bundle keep(Bundle bundle) {
         bundles.add(bundle);
         return bundle;
     }
 
     List<Certificate> certificates(Path file) throws IOException {
-        return some(keep(Bundle.read(file)).certificates(), file + " holds no certificate");
+        return some(keep(reader().read(file)).certificates(), file + " holds no certificate");
     }
 
     List<Crl> crls(Path file) throws IOException {
-        return some(keep(Bundle.read(file)).crls(), file + " holds no CRL");
+        return some(keep(reader().read(file)).crls(), file + " holds no CRL");
     }
 
     @Override

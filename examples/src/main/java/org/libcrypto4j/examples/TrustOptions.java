@@ -9,26 +9,28 @@ import picocli.CommandLine.Option;
 
 /** The {@code -CAfile} and {@code -CApath} options of the examples that verify. */
 final class TrustOptions {
-    @Option(names = "-CAfile", paramLabel = "FILE", description = "Roots to trust besides the system's.")
+    @Option(names = "-CAfile", paramLabel = "FILE", description = "Roots to trust, in place of the system's file.")
     @Nullable
     Path file;
 
-    @Option(names = "-CApath", paramLabel = "DIR", description = "A hashed directory of trusted roots.")
+    @Option(names = "-CApath", paramLabel = "DIR", description = "Hashed roots, in place of the system's directory.")
     @Nullable
     Path directory;
 
     Verifier.Builder verifier() throws IOException {
         Verifier.Builder verifier = Verifier.builder();
-        if (file != null) {
+        // As in the command, each option replaces its own half of the system's store.
+        if (file == null) {
+            verifier.trustSystemFile();
+        } else {
             verifier.trust(file);
         }
-        if (directory != null) {
-            if (!Files.isDirectory(directory)) {
-                throw new IOException(directory + ": not a directory");
-            }
-            verifier.trust(directory);
+        if (directory == null) {
+            return verifier.trustSystemDirectory();
         }
-        // In the command, each option replaces only its own half of the system's store.
-        return file == null || directory == null ? verifier.trustSystem() : verifier;
+        if (!Files.isDirectory(directory)) {
+            throw new IOException(directory + ": not a directory");
+        }
+        return verifier.trust(directory);
     }
 }

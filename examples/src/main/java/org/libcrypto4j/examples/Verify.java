@@ -1,7 +1,11 @@
 package org.libcrypto4j.examples;
 
 import java.io.IOException;
+import java.net.Inet4Address;
+import java.net.Inet6Address;
 import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -105,7 +109,7 @@ final class Verify implements Callable<Integer> {
 
     private void verify(Verifier verifier, String name, PassIn.Reading reading) {
         int before = faults;
-        try (Bundle bundle = reading.with(Bundle.reader())) {
+        try (Bundle bundle = reading.with(Inputs.reader())) {
             if (bundle.certificates().isEmpty()) {
                 throw new IOException(name + " holds no certificate");
             }
@@ -133,7 +137,7 @@ final class Verify implements Callable<Integer> {
         return step.passed() || NOT_FATAL.contains(step.code());
     }
 
-    private VerificationRequest request(Certificate certificate) {
+    private VerificationRequest request(Certificate certificate) throws IOException {
         VerificationRequest request = VerificationRequest.of(certificate).untrusted(untrusted);
         if (checksLeaf || checksChain) {
             request = request.crls(crls);
@@ -141,7 +145,23 @@ final class Verify implements Callable<Integer> {
         if (host != null) {
             request = request.dnsName(host);
         }
-        return address == null ? request : request.ipAddress(InetAddress.ofLiteral(address));
+        return address == null ? request : request.ipAddress(parse(address));
+    }
+
+    // Java also reads "3221225985" and "::ffff:192.0.2.1" as 192.0.2.1, for which the command would not take them.
+    private static InetAddress parse(String address) throws UnknownHostException {
+        if (!address.matches("\\d+(\\.\\d+){3}|[\\p{XDigit}.]*:[\\p{XDigit}:.]*")) {
+            throw new IllegalArgumentException("Invalid address " + address);
+        }
+        InetAddress parsed = InetAddress.ofLiteral(address);
+        if (parsed instanceof Inet4Address && address.contains(":")) {
+            byte[] mapped = ByteBuffer.allocate(16)
+                    .putShort(10, (short) -1)
+                    .put(12, parsed.getAddress())
+                    .array();
+            return Inet6Address.getByAddress(null, mapped, -1);
+        }
+        return parsed;
     }
 
     private Verifier.Builder settings() throws IOException {

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -40,6 +41,8 @@ class CmsTest {
     @CsvSource({
         "'', ''",
         "-binary -outform DER, -binary -inform DER -content text",
+        "-outform PEM, -inform PEM -content text",
+        "-binary -stream -outform DER, -binary -inform DER",
         "-binary -nodetach -stream -outform PEM, -binary -inform PEM"
     })
     void signaturesPassBothWays(String signing, String verifying) {
@@ -60,10 +63,17 @@ class CmsTest {
         "4, -verify -CAfile root.pem -binary -in signature -content root.pem",
         "4, -verify -CAfile issuer.pem -binary -in signature -content text",
         "4, -decrypt -recip alice.pem -in damaged",
-        "1, -sign -signer alice.pem -stream -nodetach -in hashed",
-        "1, -sign -signer bob.crt -in text",
+        "4, -decrypt -recip alice.pem -inkey bob.plain -in damaged",
+        "2, -verify -CAfile root.pem -in text",
+        "2, -verify -CAfile missing -in signature",
+        "2, -verify -CAfile root.pem -in signature -content missing",
+        "2, -decrypt -recip alice.pem -in text",
+        "2, -sign -signer bob.crt -in text",
+        "2, -sign -signer alice.pem -in missing",
+        "3, -sign -signer alice.pem -inkey bob.plain -in text",
         "1, -encrypt -unknown -in text alice.pem",
-        "1, -sign -verify -in text"
+        "1, -encrypt -in text",
+        "1, -sign -in text"
     })
     void aFailureLeavesNoOutput(int status, String arguments) throws IOException {
         workshop.openssl("cms -sign -binary -signer alice.pem -in text -outform DER -out signature")
@@ -81,8 +91,40 @@ class CmsTest {
         assertThat(toFile.exitCode()).isEqualTo(status);
         assertThat(toFile.errors()).startsWith("error: ").doesNotContain("\tat ");
         assertThat(empty).isEmptyDirectory();
+        assertThat(workshop.openssl("cms -inform DER " + arguments).run().exitCode())
+                .isEqualTo(status);
         if (status == 4) {
             assertThat(workshop.example("cms " + arguments).run().bytes()).isEmpty();
         }
+    }
+
+    @Test
+    void aSourceOrSinkThatFailsLeavesNoOutput() {
+        String signing = "cms -sign -signer alice.pem -stream -nodetach ";
+
+        assertThat(workshop.example(signing + "-in hashed -out never").run().exitCode())
+                .isEqualTo(6);
+        assertThat(workshop.example(signing + "-in text -out /dev/full").run().exitCode())
+                .isEqualTo(6);
+        assertThat(workshop.directory().resolve("never")).doesNotExist();
+    }
+
+    @Test
+    void verifyingWritesTheSignersAndADashIsTheStandardStream() {
+        byte[] signed =
+                workshop.openssl("cms -sign -in text " + SIGNERS).succeed().bytes();
+        String verifying = "cms -verify -CAfile root.pem -in - -out - -signer ";
+
+        assertThat(workshop.example(verifying + "ours.pem")
+                        .input(signed)
+                        .succeed()
+                        .bytes())
+                .isEqualTo(workshop.openssl(verifying + "theirs.pem")
+                        .input(signed)
+                        .succeed()
+                        .bytes())
+                .isEqualTo(CANONICAL);
+        assertThat(workshop.directory().resolve("ours.pem"))
+                .hasSameBinaryContentAs(workshop.directory().resolve("theirs.pem"));
     }
 }

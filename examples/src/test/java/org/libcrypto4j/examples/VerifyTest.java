@@ -44,6 +44,8 @@ class VerifyTest {
         "2, " + CHAIN + "-purpose sslclient -attime 99999999999 web.pem",
         "2, " + CHAIN + "-verify_hostname other.example web.pem",
         "2, " + CHAIN + "-verify_ip ::1 web.pem",
+        "2, " + CHAIN + "-verify_ip ::ffff:192.0.2.1 web.pem",
+        "1, " + CHAIN + "-verify_ip 3221225985 web.pem",
         "2, " + CHAIN + "-auth_level 4 web.pem",
         "2, " + CHAIN + "-x509_strict -attime 99999999999 lax.pem web.pem",
         "2, " + CHAIN + "missing web.pem",
@@ -63,5 +65,19 @@ class VerifyTest {
 
         assertThat(workshop.example("verify " + CHAIN).input(leaf).succeed().text())
                 .isEqualTo("stdin: OK\n");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "2, SSL_CERT_FILE, root.pem, -CAfile alice.pem",
+        "0, SSL_CERT_FILE, root.pem, -CApath .",
+        "0, SSL_CERT_DIR, hashed, -CAfile alice.pem"
+    })
+    void eachOptionReplacesItsHalfOfTheSystemsStore(int status, String variable, String value, String options) {
+        String arguments = "verify " + options + " issuer.pem";
+
+        assertThat(verdict(workshop.example(arguments).environment(variable, value)))
+                .isEqualTo(verdict(workshop.openssl(arguments).environment(variable, value)))
+                .endsWith("exit " + status);
     }
 }
