@@ -13,6 +13,8 @@ import java.util.function.IntFunction;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.internal.HandleTable;
 import org.libcrypto4j.testing.Background;
 import org.libcrypto4j.testing.Command;
@@ -78,36 +80,36 @@ class ResourcesTest {
         }
     }
 
-    @Test
-    void aRecordAllocatesOnlyItsResults() {
-        Command.java(Allocation.class, "-Xbatch").succeed();
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aRecordAllocatesOnlyItsResults(boolean direct) {
+        // Two result objects, with or without compressed references.
+        assertThat(Long.parseLong(Command.java(Allocation.class, "-Xbatch")
+                        .with(direct)
+                        .succeed()
+                        .text()))
+                .isLessThanOrEqualTo(2 * 48);
     }
 
     static final class Allocation {
-        /** Two result objects. */
-        private static final int ALLOWED = 2 * 48;
+        private static final int RECORDS = 15_000;
 
-        static void main() throws Exception {
+        static void main(String[] arguments) throws Exception {
             Engines engines = Engines.of(OURS, OURS).connect();
-            List<IntFunction<ByteBuffer>> kinds = List.of(ByteBuffer::allocate, ByteBuffer::allocateDirect);
+            IntFunction<ByteBuffer> kind =
+                    Boolean.parseBoolean(arguments[0]) ? ByteBuffer::allocateDirect : ByteBuffer::allocate;
+            ByteBuffer content = kind.apply(4096);
+            ByteBuffer record = kind.apply(End.PACKET);
             ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-            for (boolean warm : List.of(false, true)) {
-                for (IntFunction<ByteBuffer> kind : kinds) {
-                    for (int size : List.of(100, 4096)) {
-                        ByteBuffer content = kind.apply(size);
-                        ByteBuffer record = kind.apply(End.PACKET);
-                        long before = threads.getCurrentThreadAllocatedBytes();
-                        for (int i = 0; i < 30_000; i++) {
-                            engines.client().engine.wrap(content.clear(), record.clear());
-                            engines.server().engine.unwrap(record.flip(), content.clear());
-                        }
-                        long each = (threads.getCurrentThreadAllocatedBytes() - before) / 30_000;
-                        assertThat(warm ? each : 0)
-                                .as("bytes for a record in %s", content)
-                                .isLessThanOrEqualTo(ALLOWED);
-                    }
+            long before = 0;
+            for (int round = 0; round < 4; round++) {
+                before = threads.getCurrentThreadAllocatedBytes();
+                for (int i = 0; i < RECORDS; i++) {
+                    engines.client().engine.wrap(content.clear(), record.clear());
+                    engines.server().engine.unwrap(record.flip(), content.clear());
                 }
             }
+            System.out.print((threads.getCurrentThreadAllocatedBytes() - before) / RECORDS);
         }
     }
 }

@@ -37,12 +37,14 @@ class ManualTest {
                                     ".cms",
                                     ".tls",
                                     ".cmp",
+                                    ".jca",
                                     ".testcontainers",
                                     ".bindings")
                             .map("org.libcrypto4j"::concat),
                     Stream.of(
                                     "io",
                                     "net",
+                                    "net.http",
                                     "nio",
                                     "nio.file",
                                     "nio.charset",
@@ -52,7 +54,7 @@ class ManualTest {
                                     "lang.foreign")
                             .map("java."::concat))
             .map("import %s.*;"::formatted)
-            .collect(Collectors.joining());
+            .collect(Collectors.joining("", "", "import javax.net.ssl.*;"));
 
     @TempDir
     static Path work;

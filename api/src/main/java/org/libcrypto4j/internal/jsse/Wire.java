@@ -2,7 +2,6 @@ package org.libcrypto4j.internal.jsse;
 
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.libcrypto4j.bindings.bio_h.BIO_free;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_bio_pair;
@@ -22,18 +21,13 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_do_handshake;
 import static org.libcrypto4j.bindings.ssl_h.SSL_free;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_error;
 import static org.libcrypto4j.bindings.ssl_h.SSL_key_update;
-import static org.libcrypto4j.bindings.ssl_h.SSL_read;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_bio;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_options;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_read_ahead;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_shutdown;
-import static org.libcrypto4j.bindings.ssl_h.SSL_write;
 
-import java.lang.foreign.FunctionDescriptor;
-import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
-import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import javax.net.ssl.SSLEngine;
@@ -63,13 +57,9 @@ final class Wire {
     /** Up to this, a copy costs less than lending the buffer to C. */
     private static final int SMALL = 1024;
 
-    // These take a bare address, as a segment that is passed to C is always allocated.
-    private static final MethodHandle READ = link(ssl_h.SSL_read$address());
-    private static final MethodHandle WRITE = link(ssl_h.SSL_write$address());
-
-    /** The kind of scope of a buffer that lives for as long as it is reachable. */
-    private static final Class<?> WITHOUT_ARENA =
-            MemorySegment.ofBuffer(ByteBuffer.allocateDirect(0)).scope().getClass();
+    // Constants, so that the segment of a user's buffer is never allocated.
+    private static final MethodHandle READ = ssl_h.SSL_read$handle();
+    private static final MethodHandle WRITE = ssl_h.SSL_write$handle();
 
     final MemorySegment ssl;
     final Connection connection;
@@ -248,7 +238,7 @@ final class Wire {
         Frame frame = Frame.enter();
         int result;
         try {
-            result = direct == null ? cross(writing, staging.address(), size) : cross(writing, direct, size);
+            result = direct == null ? cross(writing, size) : cross(writing, direct, size);
             if (result <= 0) {
                 result = explain(writing, result);
             }
@@ -263,27 +253,13 @@ final class Wire {
         return result;
     }
 
-    private int cross(boolean writing, long address, int size) throws Throwable {
-        return writing ? (int) WRITE.invokeExact(ssl, address, size) : (int) READ.invokeExact(ssl, address, size);
+    private int cross(boolean writing, int size) throws Throwable {
+        return writing ? (int) WRITE.invokeExact(ssl, staging, size) : (int) READ.invokeExact(ssl, staging, size);
     }
 
     private int cross(boolean writing, ByteBuffer direct, int size) throws Throwable {
         MemorySegment data = MemorySegment.ofBuffer(direct);
-        if (!WITHOUT_ARENA.isInstance(data.scope())) {
-            // As a segment, which keeps its arena open.
-            MemorySegment held = MemorySegment.ofBuffer(direct);
-            return writing ? SSL_write(ssl, held, size) : SSL_read(ssl, held, size);
-        }
-        try {
-            return cross(writing, data.address(), size);
-        } finally {
-            Reference.reachabilityFence(direct);
-        }
-    }
-
-    private static MethodHandle link(MemorySegment function) {
-        return Linker.nativeLinker()
-                .downcallHandle(function, FunctionDescriptor.of(JAVA_INT, ADDRESS, JAVA_LONG, JAVA_INT));
+        return writing ? (int) WRITE.invokeExact(ssl, data, size) : (int) READ.invokeExact(ssl, data, size);
     }
 
     private int explain(boolean writing, int result) throws OpenSslException {
