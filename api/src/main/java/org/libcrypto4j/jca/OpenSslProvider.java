@@ -4,7 +4,9 @@ import java.io.NotSerializableException;
 import java.io.Serial;
 import java.io.Serializable;
 import java.security.GeneralSecurityException;
+import java.security.InvalidKeyException;
 import java.security.NoSuchAlgorithmException;
+import java.security.PrivateKey;
 import java.security.Provider;
 import java.util.ArrayList;
 import java.util.Enumeration;
@@ -16,8 +18,10 @@ import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.internal.jca.Offer;
+import org.libcrypto4j.internal.jca.OwnPrivateKey;
 import org.libcrypto4j.internal.jca.Services;
 import org.libcrypto4j.internal.jsse.TlsServices;
+import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.tls.TlsContext;
 
 /**
@@ -56,6 +60,21 @@ public final class OpenSslProvider extends Provider {
     public OpenSslProvider(LibraryContext library) {
         super("OpenSSL", "0.1", "The system's OpenSSL, through libcrypto4j");
         this.library = Objects.requireNonNull(library);
+        // At once, because the JDK looks for a default generator in a list that no method of ours can fill.
+        putService(new Entry(this, Services.random(library)));
+    }
+
+    /**
+     * Gives a key to the JDK's interfaces without its leaving OpenSSL. The result signs, decrypts and agrees through this
+     * provider, and serves an {@code SSLContext}. For a key in a token it has no encoding.
+     *
+     * @param key a private key, which stays yours to close
+     * @return a key that outlives the handle, until it is {@linkplain PrivateKey#destroy() destroyed} or collected
+     * @throws InvalidKeyException if the key is not private, this provider's context refuses it, or the JDK has no name
+     *     for its curve
+     */
+    public PrivateKey privateKey(Key key) throws InvalidKeyException {
+        return OwnPrivateKey.view(key, library);
     }
 
     /**

@@ -1,10 +1,12 @@
 package org.libcrypto4j.internal.jca;
 
+import java.security.InvalidKeyException;
 import java.security.spec.AlgorithmParameterSpec;
 import java.security.spec.NamedParameterSpec;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.asn1.Der;
 
 /** The kinds of key that the provider has services for. */
 public enum KeyType {
@@ -37,9 +39,27 @@ public enum KeyType {
         return family;
     }
 
-    /** A name that the JDK and OpenSSL both know. */
     public String standardName() {
         return standardName;
+    }
+
+    /** A name that all of OpenSSL's providers know. */
+    public String nativeName() {
+        return this == RSA_PSS ? "RSA-PSS" : standardName;
+    }
+
+    @Override
+    public String toString() {
+        return standardName;
+    }
+
+    /** The one of {@code types} that an {@code AlgorithmIdentifier} names. */
+    static KeyType identified(Der identifier, List<KeyType> types) throws InvalidKeyException {
+        String oid = identifier.child(0).oid();
+        return types.stream()
+                .filter(type -> type.oid.equals(oid))
+                .findFirst()
+                .orElseThrow(() -> new InvalidKeyException("The key is of none of the types " + types));
     }
 
     public String oid() {

@@ -1,17 +1,28 @@
 package org.libcrypto4j.internal.jca;
 
+import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static org.libcrypto4j.bindings.jca_h.BN_bn2bin;
+import static org.libcrypto4j.bindings.jca_h.BN_num_bits;
 import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_get0_provider;
+import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_get_bn_param;
+import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_get_octet_string_param;
 import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_get_size;
 import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_is_a;
 import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_get_bits;
+import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_private_check;
 
 import java.lang.foreign.MemorySegment;
+import java.math.BigInteger;
 import java.security.InvalidKeyException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.bindings.jca_h;
 import org.libcrypto4j.internal.Algorithms;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Resource;
@@ -20,6 +31,11 @@ import org.libcrypto4j.pki.Key;
 
 /** An {@code EVP_PKEY} that is freed when it is destroyed or dropped, with the facts that each operation asks for. */
 public final class NativeKey {
+    static final int SHORTEST_RSA = 512;
+
+    /** The private key of ML-DSA-87. */
+    private static final int LONGEST_PART = 4896;
+
     private final Key handle;
     private final LibraryContext library;
     private final boolean isPrivate;
@@ -51,7 +67,12 @@ public final class NativeKey {
                             : List.of(Der.SEQUENCE, Der.BIT_STRING))) {
                 throw new InvalidKeyException("The key is not in the form " + (isPrivate ? "PKCS#8" : "X.509"));
             }
-            return new NativeKey(Key.fromDer(der, library), isPrivate, library);
+            Optional<byte[]> completed = isPrivate ? RsaPrimes.complete(der) : Optional.empty();
+            try {
+                return new NativeKey(Key.fromDer(completed.orElse(der), library), isPrivate, library).checked();
+            } finally {
+                completed.ifPresent(Secrets::wipe);
+            }
         } catch (Der.MalformedException e) {
             throw new InvalidKeyException(e.checked().getMessage(), e.checked());
         } catch (OpenSslException e) {
@@ -59,9 +80,21 @@ public final class NativeKey {
         }
     }
 
+    /** Refuses what the JDK does, and OpenSSL's decoder lets pass. */
+    private NativeKey checked() throws OpenSslException, InvalidKeyException {
+        boolean isRsa = facts.type == KeyType.RSA || facts.type == KeyType.RSA_PSS;
+        if (isRsa && facts.size * Byte.SIZE < SHORTEST_RSA) {
+            throw new InvalidKeyException("An RSA key has at least " + SHORTEST_RSA + " bits");
+        }
+        if (isPrivate && facts.type == KeyType.EC) {
+            Call.run(call -> call.check(EVP_PKEY_private_check(Operations.context(call, this)), "use the EC key"));
+        }
+        return this;
+    }
+
     private static Facts factsOf(Call call, MemorySegment key) {
         KeyType type = Arrays.stream(KeyType.values())
-                .filter(candidate -> EVP_PKEY_is_a(key, call.string(candidate.standardName())) == 1)
+                .filter(candidate -> EVP_PKEY_is_a(key, call.string(candidate.nativeName())) == 1)
                 .findFirst()
                 .orElse(null);
         return new Facts(
@@ -72,12 +105,59 @@ public final class NativeKey {
     }
 
     /** The pointer, valid until the call ends. */
-    public MemorySegment use(Call call) throws InvalidKeyException {
+    MemorySegment use(Call call) throws OpenSslException {
         try {
             return call.use(handle);
         } catch (IllegalStateException closed) {
-            throw new InvalidKeyException("The key has been destroyed", closed);
+            throw Failures.as(_ -> new OpenSslException("The key has been destroyed", List.of()), closed);
         }
+    }
+
+    NativeKey require(List<KeyType> types) throws InvalidKeyException {
+        if (facts.type == null || !types.contains(facts.type)) {
+            throw new InvalidKeyException("The key is of none of the types " + types);
+        }
+        return this;
+    }
+
+    NativeKey require(List<KeyType> types, boolean mustBePrivate) throws InvalidKeyException {
+        if (isPrivate != mustBePrivate) {
+            throw new InvalidKeyException(mustBePrivate ? "A private key is needed" : "A public key is needed");
+        }
+        return require(types);
+    }
+
+    /** By {@code EVP_PKEY_get_bn_param}. */
+    Optional<BigInteger> number(String name) {
+        return Call.get(call -> {
+            MemorySegment cell = call.pointerCell();
+            if (EVP_PKEY_get_bn_param(call.use(handle), call.string(name), cell) <= 0) {
+                return Optional.empty();
+            }
+            MemorySegment number = call.own(cell.get(ADDRESS, 0), jca_h::BN_clear_free);
+            MemorySegment buffer = call.secret(Math.ceilDiv(BN_num_bits(number), Byte.SIZE));
+            BN_bn2bin(number, buffer);
+            byte[] bytes = buffer.toArray(JAVA_BYTE);
+            call.defer(() -> Secrets.wipe(bytes));
+            return Optional.of(new BigInteger(1, bytes));
+        });
+    }
+
+    /** By {@code EVP_PKEY_get_octet_string_param}. */
+    Optional<byte[]> octets(String name) {
+        return Call.get(call -> {
+            MemorySegment buffer = call.secret(LONGEST_PART);
+            MemorySegment length = call.allocate(JAVA_LONG);
+            return EVP_PKEY_get_octet_string_param(call.use(handle), call.string(name), buffer, LONGEST_PART, length)
+                            <= 0
+                    ? Optional.empty()
+                    : Optional.of(buffer.asSlice(0, length.get(JAVA_LONG, 0)).toArray(JAVA_BYTE));
+        });
+    }
+
+    /** Another reference to the same key. */
+    static NativeKey share(Key handle, LibraryContext library) {
+        return new NativeKey(Call.get(call -> Key.borrow(call.use(handle))), true, library);
     }
 
     /** Null for a type that the provider has no service for, such as DSA. */

@@ -6,11 +6,11 @@ import java.security.InvalidKeyException;
 import java.security.Key;
 import java.security.PrivateKey;
 import java.security.PublicKey;
-import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
+import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
 
 /** Finds the {@code EVP_PKEY} for any provider's key. Another's is imported once, and freed when that key is collected. */
@@ -48,12 +48,23 @@ public final class NativeKeys {
 
     /** The {@code EVP_PKEY} of a key, valid until the call ends. */
     public static MemorySegment use(Call call, Key key, LibraryContext library) throws InvalidKeyException {
-        return of(key, library).use(call);
+        try {
+            return of(key, library).use(call);
+        } catch (OpenSslException destroyed) {
+            throw new InvalidKeyException(destroyed.getMessage(), destroyed);
+        }
     }
 
     public static NativeKey of(@Nullable Key key, LibraryContext library) throws InvalidKeyException {
         if (!(key instanceof PrivateKey || key instanceof PublicKey)) {
             throw new InvalidKeyException("A private or a public key is needed");
+        }
+        if (key instanceof PrivateKey secret && secret.isDestroyed()) {
+            IMPORTED.remove(new Identity(key, library));
+            throw new InvalidKeyException("The key has been destroyed");
+        }
+        if (key instanceof OwnPrivateKey own) {
+            return own.in(library);
         }
         Identity identity = new Identity(key, library);
         NativeKey known = IMPORTED.get(identity);
@@ -73,14 +84,13 @@ public final class NativeKeys {
 
     /** A new native key with the same value. */
     public static NativeKey copy(Key key, LibraryContext library) throws InvalidKeyException {
-        byte[] der = key.getEncoded();
-        if (der == null) {
-            throw new InvalidKeyException("This " + key.getAlgorithm() + " key cannot be exported from its provider");
-        }
+        byte[] der = KeySpecs.encode(key);
         try {
             return NativeKey.decode(der, key instanceof PrivateKey, library);
         } finally {
-            Arrays.fill(der, (byte) 0);
+            if (key instanceof PrivateKey) {
+                Secrets.wipe(der);
+            }
         }
     }
 }

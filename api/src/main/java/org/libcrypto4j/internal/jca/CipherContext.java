@@ -1,0 +1,144 @@
+package org.libcrypto4j.internal.jca;
+
+import static java.lang.foreign.MemorySegment.NULL;
+import static org.libcrypto4j.bindings.jca_h.EVP_CTRL_AEAD_GET_TAG;
+import static org.libcrypto4j.bindings.jca_h.EVP_CTRL_AEAD_SET_IVLEN;
+import static org.libcrypto4j.bindings.jca_h.EVP_CTRL_AEAD_SET_TAG;
+
+import java.lang.foreign.MemorySegment;
+import java.security.InvalidKeyException;
+import java.security.Key;
+import java.security.MessageDigest;
+import java.security.ProviderException;
+import java.util.List;
+import javax.crypto.AEADBadTagException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An {@code EVP_CIPHER_CTX} and its key, which is expanded again only when it changes. Whoever calls the methods that
+ * reach C holds the lock of the {@link #state}.
+ */
+final class CipherContext {
+    final NativeState state;
+
+    private final List<Catalog.Cipher> variants;
+    private final boolean quick;
+    private Catalog.Cipher cipher;
+    private byte[] key = new byte[0];
+    private boolean encrypts;
+
+    /** The length of IV that the C context was set up for with this cipher, or -1. */
+    private int loadedIvLength = -1;
+
+    private boolean keyed;
+
+    /** With one variant for each length of key. */
+    CipherContext(List<Catalog.Cipher> variants) {
+        boolean allQuick = true;
+        for (Catalog.Cipher variant : variants) {
+            allQuick &= variant.quick();
+        }
+        boolean isQuick = allQuick;
+        this.variants = variants;
+        quick = isQuick;
+        cipher = variants.getFirst();
+        state = new NativeState(context -> Evp.Ciphers.free(isQuick, context));
+    }
+
+    /** The bytes of a key that suits the cipher, for {@link #setKey}. */
+    byte[] bytesOf(Key candidate, @Nullable String algorithm) throws InvalidKeyException {
+        byte[] bytes = Secrets.of(candidate);
+        String given = candidate.getAlgorithm();
+        if (algorithm != null && !algorithm.equalsIgnoreCase(given) && !"Rijndael".equalsIgnoreCase(given)) {
+            Secrets.wipe(bytes);
+            throw new InvalidKeyException("The key is for " + given + ", not " + algorithm);
+        }
+        var _ = variantFor(bytes);
+        return bytes;
+    }
+
+    /** Takes over {@code bytes}. */
+    void setKey(byte[] bytes, boolean encrypting) throws InvalidKeyException {
+        if (bytes.length != key.length) {
+            cipher = variantFor(bytes);
+            loadedIvLength = -1;
+        }
+        keyed &= encrypting == encrypts && MessageDigest.isEqual(bytes, key);
+        Secrets.wipe(key);
+        key = bytes;
+        encrypts = encrypting;
+    }
+
+    boolean encrypts() {
+        return encrypts;
+    }
+
+    /** Begins a message. An empty IV is none; only an AEAD mode may be given another length than its usual one. */
+    void start(byte[] iv) {
+        if (key.length != cipher.keyLength()) {
+            throw new IllegalStateException("The cipher has no key");
+        }
+        boolean isLoaded = !state.isEmpty() && loadedIvLength == iv.length;
+        MemorySegment newKey = isLoaded && keyed ? NULL : MemorySegment.ofArray(key);
+        MemorySegment newCipher = isLoaded ? NULL : cipher.pointer();
+        loadedIvLength = -1;
+        if (!isLoaded) {
+            state.set(Evp.Ciphers.create(quick));
+            if (iv.length != cipher.ivLength()) {
+                Evp.Ciphers.init(quick, state.pointer(), newCipher, NULL, NULL, encrypts);
+                Evp.Ciphers.control(quick, state.pointer(), EVP_CTRL_AEAD_SET_IVLEN(), iv.length, NULL);
+                newCipher = NULL;
+            }
+        }
+        MemorySegment newIv = iv.length == 0 ? NULL : MemorySegment.ofArray(iv);
+        Evp.Ciphers.init(quick, state.pointer(), newCipher, newKey, newIv, encrypts);
+        loadedIvLength = iv.length;
+        keyed = true;
+    }
+
+    void disablePadding() {
+        Evp.Ciphers.disablePadding(quick, state.pointer());
+    }
+
+    /** For input that gives as much output; with {@code NULL} for {@code out}, for associated data. */
+    void crypt(MemorySegment in, MemorySegment out) {
+        boolean isAssociated = out.equals(NULL);
+        for (long done = 0; done < in.byteSize(); done += Evp.PART) {
+            long length = Math.min(Evp.PART, in.byteSize() - done);
+            MemorySegment part = isAssociated ? NULL : out.asSlice(done, length);
+            int written = Evp.Ciphers.update(quick, state.pointer(), in.asSlice(done, length), part);
+            if (written != length && !isAssociated) {
+                throw new ProviderException(cipher.name() + " gave " + written + " bytes for " + length);
+            }
+        }
+    }
+
+    /** For a mode that takes its whole message at once. Returns the length of the output. */
+    int cryptWhole(MemorySegment in, MemorySegment out) {
+        return Evp.Ciphers.update(quick && in.byteSize() <= Evp.PART, state.pointer(), in, out);
+    }
+
+    void makeTag(MemorySegment tag) {
+        Evp.Ciphers.finish(quick, state.pointer());
+        Evp.Ciphers.control(quick, state.pointer(), EVP_CTRL_AEAD_GET_TAG(), (int) tag.byteSize(), tag);
+    }
+
+    void checkTag(MemorySegment tag) throws AEADBadTagException {
+        Evp.Ciphers.control(quick, state.pointer(), EVP_CTRL_AEAD_SET_TAG(), (int) tag.byteSize(), tag.asReadOnly());
+        try {
+            Evp.Ciphers.finish(quick, state.pointer());
+        } catch (ProviderException e) {
+            throw Failures.as(_ -> new AEADBadTagException("Tag mismatch"), e);
+        }
+    }
+
+    private Catalog.Cipher variantFor(byte[] bytes) throws InvalidKeyException {
+        for (Catalog.Cipher variant : variants) {
+            if (variant.keyLength() == bytes.length) {
+                return variant;
+            }
+        }
+        Secrets.wipe(bytes);
+        throw new InvalidKeyException("This cipher takes no key of " + bytes.length + " bytes");
+    }
+}
