@@ -1,6 +1,5 @@
 package org.libcrypto4j.jca;
 
-import org.assertj.core.api.SoftAssertions;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.libcrypto4j.jca.Peers.OURS;
@@ -30,6 +29,7 @@ import javax.crypto.spec.IvParameterSpec;
 import javax.crypto.spec.OAEPParameterSpec;
 import javax.crypto.spec.PSource;
 import javax.crypto.spec.SecretKeySpec;
+import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -321,8 +321,8 @@ class CipherTest {
         if (name.contains("GCM")) {
             int length = random.nextBoolean() ? 12 : random.nextInt(8, 129);
             return new GCMParameterSpec(8 * random.nextInt(12, 17), Peers.bytes(random, length));
-        } else if (name.contains("KW") && random.nextBoolean()) {
-            return new IvParameterSpec(Peers.bytes(random, name.contains("KWP") ? 4 : 8));
+        } else if (name.contains("KW/") && random.nextBoolean()) {
+            return new IvParameterSpec(Peers.bytes(random, 8));
         } else if (name.equals(CHACHA) || name.contains("CBC") || name.contains("CTR")) {
             return new IvParameterSpec(Peers.bytes(random, name.equals(CHACHA) ? 12 : 16));
         }
@@ -331,7 +331,7 @@ class CipherTest {
 
     private static byte[] fit(String name, byte[] message) {
         if (name.contains("KW")) {
-            int length = message.length % 3000;
+            int length = message.length % 35_000;
             return Arrays.copyOf(message, name.contains("KWP") ? length + 1 : 16 + length / 8 * 8);
         }
         return name.matches(".*(CBC|ECB)/NoPadding") ? Arrays.copyOf(message, message.length / 16 * 16) : message;

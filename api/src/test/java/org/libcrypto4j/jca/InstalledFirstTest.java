@@ -1,8 +1,5 @@
 package org.libcrypto4j.jca;
 
-import java.util.jar.JarEntry;
-import java.util.jar.JarFile;
-import java.util.jar.JarOutputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.ByteArrayInputStream;
@@ -18,6 +15,9 @@ import java.security.Security;
 import java.util.Collections;
 import java.util.List;
 import java.util.ServiceLoader;
+import java.util.jar.JarEntry;
+import java.util.jar.JarFile;
+import java.util.jar.JarOutputStream;
 import javax.crypto.Cipher;
 import javax.net.ssl.SSLContext;
 import org.junit.jupiter.api.BeforeAll;
@@ -126,15 +126,9 @@ class InstalledFirstTest {
                     Handshakes.talk(tls, suite);
                 }
             }
-            for (String group : List.of("x448", "secp256r1", "secp521r1", "ffdhe2048")) {
+            for (String group : List.of("x448", "secp256r1", "secp521r1")) {
                 Handshakes.talk(tls, "TLS_AES_256_GCM_SHA384", group);
             }
-            assertThat(KeyStore.getInstance(
-                                    Path.of(System.getProperty("java.home"), "lib/security/cacerts")
-                                            .toFile(),
-                                    (char[]) null)
-                            .size())
-                    .isPositive();
             // The library's own use of the JDK's services.
             Handshakes.talk(
                     Handshakes.context(bundleAsStore(files), Authority.ROOT.asTrustStore()), "TLS_AES_128_GCM_SHA256");

@@ -48,8 +48,7 @@ class JoseTest {
     @ParameterizedTest
     @ValueSource(strings = {"RS256", "PS256", "ES256"})
     void aKeyInSoftHsmSigns(String algorithm) throws Exception {
-        SoftToken token = SoftToken.shared();
-        OpenSslProvider provider = new OpenSslProvider(token.context());
+        OpenSslProvider provider = new OpenSslProvider(TokenKeyTest.settings().build());
         KeyPair pair = TokenKeyTest.pair(algorithm.startsWith("E") ? SoftToken.EC : SoftToken.RSA, provider);
 
         assertSignsAndVerifies(algorithm, pair, provider, null);

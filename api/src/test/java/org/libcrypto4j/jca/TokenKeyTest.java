@@ -8,6 +8,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.NotSerializableException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.KeyPair;
 import java.security.KeyStore;
 import java.security.MessageDigest;
@@ -26,8 +27,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.pki.Bundle;
+import org.libcrypto4j.pki.Store;
 import org.libcrypto4j.testing.Samples;
 import org.libcrypto4j.testing.SoftToken;
+import org.libcrypto4j.ui.UiMethod;
 
 class TokenKeyTest {
     private SoftToken token;
@@ -36,11 +39,23 @@ class TokenKeyTest {
     @BeforeEach
     void open() throws IOException {
         token = SoftToken.shared();
-        provider = new OpenSslProvider(token.context());
+        provider = new OpenSslProvider(settings().build());
+    }
+
+    /** Or a key that has been used and not yet collected would be in the shared token twice, for the next test. */
+    static LibraryContext.Builder settings() throws IOException {
+        Path usual = SoftToken.shared().configuration();
+        Path file = Files.writeString(
+                usual.resolveSibling("uncached.cnf"), Files.readString(usual) + "pkcs11-module-cache-keys = false\n");
+        return LibraryContext.builder().configuration(file);
     }
 
     static KeyPair pair(String label, OpenSslProvider provider) throws Exception {
-        try (Bundle held = SoftToken.shared().load(label)) {
+        try (UiMethod pin = UiMethod.fixed(SoftToken.PIN.toCharArray());
+                Bundle held = Store.of(SoftToken.uri(label))
+                        .context(settings().build())
+                        .passphrase(pin)
+                        .load()) {
             return new KeyPair(held.privateKey().toJdkPublicKey(), provider.privateKey(held.privateKey()));
         }
     }
@@ -94,10 +109,8 @@ class TokenKeyTest {
     /** The token's provider has digests too, and since it may wait, they take the slower way into C. */
     @Test
     void aDigestOfTheTokensIsTheJdks() throws Exception {
-        Provider preferring = new OpenSslProvider(LibraryContext.builder()
-                .configuration(token.configuration())
-                .propertyQuery("?provider=pkcs11")
-                .build());
+        Provider preferring =
+                new OpenSslProvider(settings().propertyQuery("?provider=pkcs11").build());
         MessageDigest ours = MessageDigest.getInstance("SHA-256", preferring);
         for (int length : new int[] {0, 100, 70_000}) {
             byte[] message = Samples.random(length);

@@ -16,7 +16,8 @@ enum Area {
     X509,
     CMS,
     TLS,
-    CMP;
+    CMP,
+    JCA;
 
     List<Scenario> scenarios(Path directory) throws Exception {
         return switch (this) {
@@ -31,6 +32,7 @@ enum Area {
             case CMS -> CmsScenarios.all();
             case TLS -> TlsScenarios.all();
             case CMP -> CmpScenarios.all();
+            case JCA -> JcaScenarios.all();
         };
     }
 }

@@ -95,6 +95,7 @@ final class Subjects {
             case 5 -> cmp(misuse);
             case 6 -> X509Scenarios.subjects(misuse, misuse.isAlone);
             case 7 -> List.of(CmsScenarios.subjects(misuse), chain(misuse));
+            case 14 -> List.of(JcaScenarios.subjects(misuse), chain(misuse));
             default -> chain(misuse);
         };
     }

@@ -126,7 +126,7 @@ final class BlockCipher extends CipherService {
     /** Fills {@code out} from what is pending and then from {@code in}, and returns the rest of {@code in}. */
     private MemorySegment crypt(MemorySegment in, MemorySegment out) {
         long size = out.byteSize();
-        long ahead = Math.min(size, Math.ceilDiv(pending.size(), BLOCK) * BLOCK);
+        long ahead = Math.min(size, Math.ceilDiv((long) pending.size(), BLOCK) * BLOCK);
         long borrowed = Math.max(0, ahead - pending.size());
         if (ahead > 0) {
             pending.add(in.asSlice(0, borrowed));

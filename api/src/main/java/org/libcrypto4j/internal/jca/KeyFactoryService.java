@@ -50,8 +50,8 @@ final class KeyFactoryService extends KeyFactorySpi {
             return key;
         }
         return switch (key) {
-            case PrivateKey _ -> privateKey(KeySpecs.encode(key));
-            case PublicKey _ -> publicKey(KeySpecs.encode(key).clone());
+            case PrivateKey secret -> privateKey(KeySpecs.encode(secret));
+            case PublicKey open -> publicKey(KeySpecs.encode(open).clone());
             case null, default -> throw new InvalidKeyException("A private or a public key is needed");
         };
     }

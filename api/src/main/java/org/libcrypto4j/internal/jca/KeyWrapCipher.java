@@ -10,6 +10,7 @@ import java.security.Key;
 import java.security.ProviderException;
 import java.security.SecureRandom;
 import java.security.spec.AlgorithmParameterSpec;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import javax.crypto.IllegalBlockSizeException;
@@ -44,6 +45,9 @@ final class KeyWrapCipher extends CipherService {
         byte[] newIv = parameters instanceof IvParameterSpec given ? given.getIV() : usual;
         if (newIv.length != usual.length) {
             throw new InvalidAlgorithmParameterException("This key wrap takes an IV of " + usual.length + " bytes");
+        }
+        if (padded && !Arrays.equals(newIv, usual)) {
+            throw new InvalidAlgorithmParameterException("Key wrap with padding takes only its standard IV");
         }
         byte[] bytes = context.bytesOf(key, "AES");
         synchronized (context.state) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
+import java.nio.charset.CodingErrorAction;
 import java.security.InvalidKeyException;
 import java.security.spec.InvalidKeySpecException;
 import java.security.spec.KeySpec;
@@ -64,8 +65,9 @@ final class PasswordService extends SecretKeyFactorySpi {
     private byte[] derive(String function, char[] password, byte[] salt, Map<String, ?> costs, int bits)
             throws InvalidKeySpecException {
         // As the JDK does it: a lone surrogate becomes a question mark.
-        ByteBuffer encoded = UTF_8.encode(CharBuffer.wrap(password));
-        byte[] bytes = Arrays.copyOf(encoded.array(), encoded.limit());
+        ByteBuffer encoded = ByteBuffer.allocate(Math.multiplyExact(password.length, 3));
+        UTF_8.newEncoder().onMalformedInput(CodingErrorAction.REPLACE).encode(CharBuffer.wrap(password), encoded, true);
+        byte[] bytes = Arrays.copyOf(encoded.array(), encoded.position());
         try {
             if (bits < Byte.SIZE) {
                 throw new InvalidKeySpecException("The key length is in bits, and at least 8");

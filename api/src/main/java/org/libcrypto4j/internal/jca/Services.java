@@ -1,5 +1,8 @@
 package org.libcrypto4j.internal.jca;
 
+import java.security.NoSuchAlgorithmException;
+import java.security.Provider;
+import java.security.Security;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -56,6 +59,7 @@ public final class Services {
         signatures();
         keys();
         derivations();
+        parameters();
         add("KeyStore", "Bundle", () -> new BundleStore(library), "PEM");
     }
 
@@ -181,6 +185,31 @@ public final class Services {
             if (derives(name)) {
                 add("SecretKeyFactory", name, () -> new PasswordService(library, name, null));
             }
+        }
+    }
+
+    /** The JDK's own, which only hold and encode: libraries ask for them from the provider of the cipher. */
+    private void parameters() {
+        borrowParameters("SunJCE", "AES", "Cipher", "AES");
+        borrowParameters("SunJCE", "GCM", "Cipher", "AES/GCM/NoPadding");
+        borrowParameters("SunJCE", "ChaCha20-Poly1305", "Cipher", "ChaCha20-Poly1305");
+        borrowParameters("SunJCE", "OAEP", "Cipher", "RSA");
+        borrowParameters("SunRsaSign", "RSASSA-PSS", "Signature", "RSASSA-PSS");
+        borrowParameters("SunEC", "EC", "KeyFactory", "EC");
+    }
+
+    private void borrowParameters(String owner, String name, String userType, String userName) {
+        String type = "AlgorithmParameters";
+        if (offers.stream()
+                .anyMatch(offer -> offer.type().equals(userType)
+                        && (offer.name().equals(userName) || offer.aliases().contains(userName)))) {
+            offers.add(new Offer(type, name, List.of(), given -> {
+                Provider jdk = Security.getProvider(owner);
+                if (jdk == null) {
+                    throw new NoSuchAlgorithmException("The provider " + owner + " is not installed");
+                }
+                return jdk.getService(type, name).newInstance(given);
+            }));
         }
     }
 
