@@ -53,7 +53,9 @@ public final class Levers implements AutoCloseable {
         Parts now = parts();
         now.digest.update(data.duplicate());
         now.mac.update(data.duplicate());
-        now.signature.update(data.duplicate());
+        byte[] bytes = new byte[data.remaining()];
+        data.duplicate().get(bytes);
+        now.signature.update(bytes);
     }
 
     public void conclude(boolean onClones) throws GeneralSecurityException, CloneNotSupportedException {

@@ -69,7 +69,7 @@ final class JcaScenarios {
 
     static Object subjects(Misuse misuse) throws IOException {
         try {
-            return new Levers(new Random(misuse.random.nextLong()));
+            return misuse.keep(new Levers(new Random(misuse.random.nextLong())));
         } catch (GeneralSecurityException e) {
             throw new IOException(e);
         }
