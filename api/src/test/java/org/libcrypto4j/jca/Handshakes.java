@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
+import java.security.Provider;
+import java.security.Security;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
@@ -13,17 +15,21 @@ import javax.net.ssl.SSLParameters;
 import javax.net.ssl.TrustManagerFactory;
 import org.libcrypto4j.testing.Samples;
 
-/** The JDK's own TLS, in memory. */
+/** TLS in memory, by default the JDK's own. */
 final class Handshakes {
     private Handshakes() {}
 
     /** A context of the JDK's with the keys of one store, which trusts another. */
     static SSLContext context(KeyStore own, KeyStore trusted) throws GeneralSecurityException {
+        return context(own, trusted, Security.getProvider("SunJSSE"));
+    }
+
+    static SSLContext context(KeyStore own, KeyStore trusted, Provider provider) throws GeneralSecurityException {
         KeyManagerFactory keys = KeyManagerFactory.getInstance("PKIX");
         keys.init(own, new char[0]);
         TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
         trust.init(trusted);
-        SSLContext context = SSLContext.getInstance("TLS", "SunJSSE");
+        SSLContext context = SSLContext.getInstance("TLS", provider);
         context.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
         return context;
     }

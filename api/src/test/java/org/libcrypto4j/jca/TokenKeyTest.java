@@ -121,12 +121,13 @@ class TokenKeyTest {
 
     @ParameterizedTest
     @ValueSource(strings = {SoftToken.EC, SoftToken.RSA})
-    void itServesTheJdksTlsFromAKeyStore(String label) throws Exception {
+    void itServesOurTlsAndTheJdksFromAKeyStore(String label) throws Exception {
         ByteArrayOutputStream file = new ByteArrayOutputStream();
         file.write(SoftToken.standIn(label));
         file.write(Files.readAllBytes(token.certificate(label)));
         KeyStore store = KeyStore.getInstance("PEM", provider);
         store.load(new ByteArrayInputStream(file.toByteArray()), SoftToken.PIN.toCharArray());
+        Handshakes.talk(Handshakes.context(store, store, provider), "TLS_AES_128_GCM_SHA256");
         Security.addProvider(provider);
         try {
             Handshakes.talk(Handshakes.context(store, store), "TLS_AES_128_GCM_SHA256");
