@@ -102,7 +102,7 @@ class ContextTest {
                         .refuse()
                         .client()
                         .failure)
-                .hasMessageContaining("PKIX path building failed");
+                .hasStackTraceContaining("PKIXValidator");
         assertThat(Engines.of(OURS.context(Stack.CLIENT), context).refuse().server().failure)
                 .hasMessageContaining("the key manager has no key");
     }

@@ -3,6 +3,7 @@ package org.libcrypto4j.safety;
 import java.nio.file.Path;
 import java.util.List;
 import org.libcrypto4j.cmp.CmpScenarios;
+import org.libcrypto4j.jsse.JsseScenarios;
 
 /** The scenarios of each part of the API. */
 enum Area {
@@ -16,6 +17,7 @@ enum Area {
     X509,
     CMS,
     TLS,
+    JSSE,
     CMP,
     JCA;
 
@@ -31,6 +33,7 @@ enum Area {
             case X509 -> X509Scenarios.all(directory);
             case CMS -> CmsScenarios.all();
             case TLS -> TlsScenarios.all();
+            case JSSE -> JsseScenarios.all();
             case CMP -> CmpScenarios.all();
             case JCA -> JcaScenarios.all();
         };

@@ -31,6 +31,11 @@ class MatrixIT {
             "ProvidersTest.theLegacyProvider",
             "ProvidersTest.aFipsContextServes",
             "ProvidersTest.aFipsContextRefusesMd5",
+            "FipsTest.",
+            "TokenKeyTest.",
+            "JoseTest.aKeyInSoftHsm",
+            "ContextTest.httpClientNegotiatesAPostQuantumGroup",
+            "ContextTest.aFipsContextRefusesChaCha20",
             "TokenTest.",
             "TokenTlsTest.",
             "TokenCmpTest.");

@@ -26,6 +26,11 @@ import org.libcrypto4j.testing.Command;
 class ManualTest {
     private static final Pattern BLOCK = Pattern.compile("(?ms)^```java( no-run)?$(.*?)^```$");
     private static final Pattern LINK = Pattern.compile("]\\((?!https?:)([^)#]+)");
+    /** One by one, since the JDK has a {@code Key} too. */
+    private static final String SECURITY = Stream.of("Provider", "KeyPair", "KeyPairGenerator", "KeyStore", "Signature")
+            .map("import java.security.%s;"::formatted)
+            .collect(Collectors.joining());
+
     private static final String IMPORTS = Stream.concat(
                     Stream.of(
                                     "",
@@ -54,7 +59,7 @@ class ManualTest {
                                     "lang.foreign")
                             .map("java."::concat))
             .map("import %s.*;"::formatted)
-            .collect(Collectors.joining("", "", "import javax.net.ssl.*;"));
+            .collect(Collectors.joining("", "", "import javax.net.ssl.*;" + SECURITY));
 
     @TempDir
     static Path work;

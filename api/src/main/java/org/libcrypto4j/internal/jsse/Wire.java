@@ -12,7 +12,6 @@ import static org.libcrypto4j.bindings.crypto_h.CRYPTO_free;
 import static org.libcrypto4j.bindings.crypto_h.CRYPTO_malloc;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_READ;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_WRITE;
-import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_ZERO_RETURN;
 import static org.libcrypto4j.bindings.ssl_h.SSL_KEY_UPDATE_REQUESTED;
 import static org.libcrypto4j.bindings.ssl_h.SSL_OP_NO_COMPRESSION;
 import static org.libcrypto4j.bindings.ssl_h.SSL_RECEIVED_SHUTDOWN;
@@ -179,7 +178,7 @@ final class Wire {
         while (true) {
             int result = SSL_do_handshake(ssl);
             int error = result > 0 ? 0 : SSL_get_error(ssl, result);
-            if (error == SSL_ERROR_ZERO_RETURN()) {
+            if (result <= 0 && peerHasEnded()) {
                 throw new OpenSslException("Received close_notify during handshake", call.drainErrors());
             } else if (result <= 0 && error != SSL_ERROR_WANT_READ() && error != SSL_ERROR_WANT_WRITE()) {
                 throw call.failure("complete the TLS handshake");
@@ -202,6 +201,11 @@ final class Wire {
     void sendCloseNotify(Backlog backlog) {
         Call.run(_ -> connection.sendCloseNotify());
         drain(backlog);
+    }
+
+    // Not by SSL_ERROR_ZERO_RETURN, which 3.5 withholds after the user_canceled that the JDK's sockets send first.
+    private boolean peerHasEnded() {
+        return connection.peerHasClosed() && ErrorQueue.isEmpty();
     }
 
     private int startOfOutput() {
@@ -268,7 +272,7 @@ final class Wire {
             return 0;
         } else if (error == SSL_ERROR_WANT_WRITE()) {
             return MUST_DRAIN;
-        } else if (error == SSL_ERROR_ZERO_RETURN() && !writing) {
+        } else if (!writing && peerHasEnded()) {
             return ENDED;
         }
         throw ErrorQueue.failure(writing ? "encrypt a record" : "decrypt a record", ErrorQueue.drain());
