@@ -392,6 +392,13 @@
         </plugins>
       </build>
     </profile>
+    <!-- Needs curl and PostgreSQL. -->
+    <profile>
+      <id>interop</id>
+      <modules>
+        <module>interop</module>
+      </modules>
+    </profile>
     <profile>
       <id>slow</id>
       <properties>
