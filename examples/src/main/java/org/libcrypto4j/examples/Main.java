@@ -22,6 +22,7 @@ import picocli.CommandLine.ScopeType;
             Verify.class,
             Cms.class,
             TlsClient.class,
+            HttpsGet.class,
             Cmp.class,
             JavaFilter.class,
             RawBindings.class
