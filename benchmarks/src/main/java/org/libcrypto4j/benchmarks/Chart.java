@@ -7,7 +7,7 @@ import java.util.List;
 /** Every ratio of a run as a dot on one logarithmic axis, in SVG. */
 final class Chart {
     private static final int WIDTH = 900;
-    private static final int LEFT = 260;
+    private static final int LEFT = 320;
     private static final int TOP = 60;
     private static final int ROW = 34;
     private static final int LOWEST_POWER = -5;

@@ -3,11 +3,11 @@ package org.libcrypto4j.benchmarks;
 import java.util.Base64;
 import java.util.Random;
 
-/** The same sizes and inputs as native/baseline.c. */
+/** The same sizes and inputs as native/baseline. */
 final class Data {
     static final int BLOCK = 64 * 1024;
     static final int SMALL = 64;
-    static final int RECORD = 16 * 1024;
+    static final int MESSAGE = 300;
     static final int READS_A_PASS = 8;
 
     private Data() {}

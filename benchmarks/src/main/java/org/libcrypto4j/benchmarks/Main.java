@@ -8,6 +8,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.benchmarks.Contender.Sample;
 import org.libcrypto4j.benchmarks.Rows.Row;
@@ -21,29 +22,46 @@ final class Main {
         int rounds = 3;
         boolean peers = true;
         Path chart = null;
+        Path saved = null;
+        Column beside = null;
         Pattern chosen = Pattern.compile("");
         for (Iterator<String> words = List.of(arguments).iterator(); words.hasNext(); ) {
             String word = words.next();
             switch (word) {
                 case "--rounds" -> rounds = Integer.parseInt(words.next());
                 case "--no-peers" -> peers = false;
+                case "--save" -> saved = Path.of(words.next());
+                case "--beside" -> beside = Column.read(Path.of(words.next()));
                 case "--chart" -> chart = Path.of(words.next());
                 default -> chosen = Pattern.compile(word);
             }
         }
+        Column own = new Column(OpenSsl.version());
         System.out.printf(
-                "%s, Java %s, %d processors, median of %d rounds%n%n%s",
-                OpenSsl.version(),
-                Runtime.version(),
-                Runtime.getRuntime().availableProcessors(),
-                rounds,
-                Report.HEADER);
+                "Java %s, %d processors, median of %d rounds%n%n",
+                Runtime.version(), Runtime.getRuntime().availableProcessors(), rounds);
+        List<Column> columns = beside == null ? List.of(own) : List.of(own, beside);
+        System.out.printf(
+                "| Work | %s | Others, beside %s |%n|---|---|%s%n",
+                columns.stream().map(Column::title).collect(Collectors.joining(" | ")),
+                own.title(),
+                "---|".repeat(columns.size()));
         List<Report> reports = new ArrayList<>();
         for (Row row : Rows.all()) {
             if (chosen.matcher(row.work()).find()) {
-                reports.add(measure(peers ? row : row.withoutPeers(), rounds));
-                System.out.println(reports.getLast().tableRow());
+                Report report = measure(peers ? row : row.withoutPeers(), rounds);
+                reports.add(report);
+                own.put(row.work(), report.ours());
+                System.out.printf(
+                        "| %s | %s | %s |%n",
+                        row.work(),
+                        columns.stream().map(column -> column.get(row.work())).collect(Collectors.joining(" | ")),
+                        report.others());
             }
+        }
+        reports.stream().flatMap(Report::misses).forEach(System.err::println);
+        if (saved != null) {
+            own.write(saved);
         }
         if (chart != null) {
             Files.writeString(chart, Chart.draw(reports));

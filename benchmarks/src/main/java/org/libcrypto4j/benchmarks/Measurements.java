@@ -1,5 +1,6 @@
 package org.libcrypto4j.benchmarks;
 
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
@@ -28,6 +29,7 @@ final class Measurements {
     static final Path ROOT = Path.of(System.getProperty("project.root", "."));
     static final Path WORK = ROOT.resolve("benchmarks/target");
 
+    private static final Path JAVA = Path.of(System.getProperty("java.home"), "bin", "java");
     private static final TimeValue ITERATION = TimeValue.milliseconds(250);
 
     private Measurements() {}
@@ -82,12 +84,42 @@ final class Measurements {
     }
 
     static Measurement c(String... arguments) {
-        return () -> new Sample(Double.parseDouble(run(command(WORK.resolve("baseline"), arguments))), "");
+        return c(1, 0.2, arguments);
+    }
+
+    static Measurement c(int threads, double warmUpSeconds, String... arguments) {
+        List<String> command =
+                command(WORK.resolve("baseline"), String.valueOf(threads), String.valueOf(warmUpSeconds));
+        command.addAll(List.of(arguments));
+        return () -> new Sample(Double.parseDouble(run(command)), "");
+    }
+
+    /** Two connections of a C client against {@link WebServer}, once that has compiled its code. */
+    static Measurement https(String provider, String identity, String work) {
+        return () -> {
+            Process server = new ProcessBuilder(command(
+                            JAVA,
+                            "--enable-native-access=ALL-UNNAMED",
+                            "-Xms256m",
+                            "-Xmx256m",
+                            "-cp",
+                            System.getProperty("java.class.path"),
+                            WebServer.class.getName(),
+                            provider,
+                            identity))
+                    .redirectError(ProcessBuilder.Redirect.DISCARD)
+                    .start();
+            try (BufferedReader output = server.inputReader()) {
+                return c(2, 20, work, "127.0.0.1:" + output.readLine()).take();
+            } finally {
+                server.destroyForcibly().waitFor();
+            }
+        };
     }
 
     static Measurement startup(String... arguments) {
         List<String> java = command(
-                Path.of(System.getProperty("java.home"), "bin", "java"),
+                JAVA,
                 "--enable-native-access=ALL-UNNAMED",
                 "-cp",
                 WORK.resolve("classes") + ":" + WORK.resolve("lib/libcrypto4j.jar") + ":"

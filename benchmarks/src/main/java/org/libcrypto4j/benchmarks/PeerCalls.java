@@ -1,5 +1,10 @@
 package org.libcrypto4j.benchmarks;
 
+import static org.libcrypto4j.bindings.bio_h.BIO_meth_new;
+import static org.libcrypto4j.bindings.bio_h.BIO_meth_set_write;
+import static org.libcrypto4j.bindings.bio_h.BIO_new;
+import static org.libcrypto4j.bindings.bio_h.BIO_s_mem;
+
 import com.sun.jna.Callback;
 import com.sun.jna.Memory;
 import com.sun.jna.Native;
@@ -73,7 +78,7 @@ public class PeerCalls {
                     .sslProvider(SslProvider.OPENSSL_REFCNT)
                     .build()
                     .newEngine(ByteBufAllocator.DEFAULT);
-            bio = SSL.bioNewByteBuffer(engine.sslPointer(), Data.RECORD);
+            bio = SSL.bioNewByteBuffer(engine.sslPointer(), Data.BLOCK / 4);
         }
     }
 

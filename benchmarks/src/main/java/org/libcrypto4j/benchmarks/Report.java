@@ -3,36 +3,50 @@ package org.libcrypto4j.benchmarks;
 import static java.lang.String.format;
 
 import java.util.List;
-import java.util.StringJoiner;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.libcrypto4j.benchmarks.Contender.Sample;
 import org.libcrypto4j.benchmarks.Rows.Row;
 
 /** A row with each contender's median. */
 record Report(Row row, List<Sample> medians) {
-    static final String HEADER = "| Work | Compared with | libcrypto4j (target) | Others |\n|---|---|---|---|\n";
-
     /** A contender's time as a multiple of the first one's. */
     double ratio(int contender) {
         return medians.get(contender).nanoseconds() / medians.getFirst().nanoseconds();
     }
 
-    String tableRow() {
-        StringJoiner ours = new StringJoiner("; ");
-        StringJoiner others = new StringJoiner("; ");
-        for (int i = 1; i < medians.size(); i++) {
-            Contender contender = row.contenders().get(i);
-            if (contender.isOurs()) {
-                String variant = contender.name().replaceFirst("^[^,]*(, )?", "");
-                String verdict = ratio(i) <= contender.limit() ? "" : ", missed";
-                ours.add(format("%s **%.2f** (%.2f%s)%s", variant, ratio(i), contender.limit(), verdict, note(i))
-                        .strip());
-            } else {
-                others.add(format("%s %.2f", contender.name(), ratio(i)));
-            }
-        }
-        String first = row.contenders().getFirst().name() + ": "
-                + duration(medians.getFirst().nanoseconds()) + note(0);
-        return format("| %s | %s | %s | %s |", row.work(), first, ours, others);
+    /** Our own ratios, and what they are multiples of. */
+    String ours() {
+        return contenders(true)
+                        .mapToObj(
+                                i -> format("%s **%.2f**%s", name(i).replaceFirst("^[^,]*(, )?", ""), ratio(i), note(i))
+                                        .strip())
+                        .collect(Collectors.joining("; "))
+                + format(" (%s: %s%s)", name(0), duration(medians.getFirst().nanoseconds()), note(0));
+    }
+
+    String others() {
+        return contenders(false)
+                .mapToObj(i -> format("%s %.2f", name(i), ratio(i)))
+                .collect(Collectors.joining("; "));
+    }
+
+    Stream<String> misses() {
+        return contenders(true)
+                .filter(i -> ratio(i) > row.contenders().get(i).limit())
+                .mapToObj(i -> format(
+                        "Over its limit of %.2f: %s, %s, %.2f",
+                        row.contenders().get(i).limit(), row.work(), name(i), ratio(i)));
+    }
+
+    private IntStream contenders(boolean ours) {
+        return IntStream.range(1, medians.size())
+                .filter(i -> row.contenders().get(i).isOurs() == ours);
+    }
+
+    private String name(int contender) {
+        return row.contenders().get(contender).name();
     }
 
     private String note(int contender) {

@@ -7,7 +7,6 @@ import static org.libcrypto4j.benchmarks.Measurements.jmh;
 import static org.libcrypto4j.benchmarks.Measurements.startup;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,7 +15,7 @@ import org.libcrypto4j.OpenSsl;
 
 /** What is measured, against what, and the target for each. */
 final class Rows {
-    private static final String OURS = "libcrypto4j";
+    static final String OURS = "libcrypto4j";
 
     /** The first contender is the one that the others are compared with. */
     record Row(String work, List<Contender> contenders) {
@@ -40,9 +39,9 @@ final class Rows {
             rows.add(filter("read", algorithm));
         }
         rows.addAll(smallCalls());
-        rows.add(key("P-256", "EC", "ec_paramgen_curve:P-256"));
-        rows.add(key("RSA-2048", "RSA", "rsa_keygen_bits:2048"));
-        rows.addAll(tls());
+        Fixtures files = Fixtures.create();
+        rows.addAll(TlsRows.all(files));
+        rows.addAll(CryptoRows.all(files));
         for (int size : new int[] {1, 10}) {
             rows.add(new Row(
                     "enc, " + size + " GiB",
@@ -97,86 +96,6 @@ final class Rows {
                 new Row(
                         "Make, use and close a Java BIO",
                         other("C", c("lifecycle")),
-                        new Contender(OURS, 10, jmh(SmallCalls.class, "lifecycle"))),
-                new Row(
-                        "The same on two threads",
-                        other(OURS + ", one thread", jmh(SmallCalls.class, "lifecycle")),
-                        new Contender(
-                                OURS,
-                                1 / 1.8,
-                                jmh(SmallCalls.class, "lifecycle").onThreads(2)),
-                        other("C, one thread", c("lifecycle")),
-                        other("C", c("lifecycle2"))));
-    }
-
-    private static Row key(String name, String algorithm, String option) throws IOException, InterruptedException {
-        String file = file(name + ".pem");
-        openssl("genpkey -algorithm " + algorithm + " -pkeyopt " + option + " -out", file);
-        return new Row(
-                "Load a PEM key, " + name,
-                other("C", c("key", file)),
-                new Contender(
-                        OURS,
-                        OpenSsl.isAtLeast(3, 1) ? 1 : 0.2,
-                        jmh(Keys.class, "ours", "file", file).warmedFor(4)),
-                other(
-                        "Bouncy Castle",
-                        jmh(Keys.class, "bouncyCastle", "file", file).warmedFor(4)));
-    }
-
-    private static List<Row> tls() throws IOException, InterruptedException {
-        String root = file("root.pem");
-        String rootKey = file("root.key");
-        String identity = file("identity.pem");
-        String certificate = file("leaf.pem");
-        String request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj ";
-        openssl(request + "/CN=Root -keyout", rootKey, "-out", root);
-        openssl(
-                request + "/CN=localhost -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE -CA",
-                root,
-                "-CAkey",
-                rootKey,
-                "-keyout",
-                identity,
-                "-out",
-                certificate);
-        Files.writeString(
-                Path.of(identity), Files.readString(Path.of(certificate)) + Files.readString(Path.of(identity)));
-
-        List<Row> rows = new ArrayList<>();
-        for (String work : List.of("record", "handshake")) {
-            int warmup = work.equals("record") ? 3 : 12;
-            List<Contender> contenders = new ArrayList<>(List.of(
-                    other("C", c(work, identity, root)),
-                    new Contender(
-                            OURS,
-                            1 / 0.9,
-                            jmh(Tls.class, work, "identity", identity, "root", root)
-                                    .warmedFor(warmup))));
-            if (work.equals("record")) {
-                contenders.add(other(
-                        OURS + " from byte[]",
-                        jmh(Tls.class, "recordArray", "identity", identity, "root", root)
-                                .warmedFor(warmup)));
-            }
-            for (String peer : List.of("JDK", "Conscrypt", "Netty")) {
-                contenders.add(other(
-                        peer,
-                        jmh(PeerTls.class, work, "peer", peer, "identity", identity, "root", root)
-                                .warmedFor(warmup)));
-            }
-            rows.add(new Row(work.equals("record") ? "TLS 1.3, 16 KiB record" : "TLS 1.3, full handshake", contenders));
-        }
-        return rows;
-    }
-
-    private static String file(String name) {
-        return Measurements.WORK.resolve(name).toString();
-    }
-
-    private static void openssl(String words, String... more) throws IOException, InterruptedException {
-        List<String> command = Measurements.command(Path.of("openssl"), words.split(" ", -1));
-        command.addAll(List.of(more));
-        Measurements.run(command);
+                        new Contender(OURS, 10, jmh(SmallCalls.class, "lifecycle"))));
     }
 }

@@ -3,14 +3,21 @@ package org.libcrypto4j.benchmarks;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.List;
 import org.libcrypto4j.bindings.BIO_meth_set_write$write;
 import org.libcrypto4j.bindings.bio_h;
+import org.libcrypto4j.bio.Base64Bio;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BioHandler;
+import org.libcrypto4j.bio.BufferBio;
+import org.libcrypto4j.bio.DigestBio;
 import org.libcrypto4j.bio.JavaBio;
 import org.libcrypto4j.bio.MemoryBio;
+import org.libcrypto4j.bio.NullBio;
+import org.libcrypto4j.bio.PairBio;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 
 /** 64 bytes at a time, where the cost of the call itself shows. */
@@ -28,6 +35,25 @@ public class SmallCalls {
     private final Bio memory = MemoryBio.create();
     private final Bio handler = JavaBio.of(DISCARD);
     private final MemorySegment bare = bareBio();
+
+    /** A real program uses more than one kind, so that the shared code is not compiled for just this one. */
+    @Setup
+    public void runOtherKinds() throws IOException {
+        try (PairBio pair = PairBio.create();
+                Bio far = pair.peer();
+                Bio filters = Base64Bio.create().push(DigestBio.of("SHA256").push(NullBio.create()));
+                Bio buffered = BufferBio.create().push(MemoryBio.create())) {
+            for (int i = 0; i < 50_000; i++) {
+                for (Bio each : List.of(pair, filters, buffered, handler, memory)) {
+                    each.write(array);
+                }
+                buffered.flush();
+                for (Bio each : List.of(far, buffered, memory)) {
+                    Data.require(each.read(array), Data.SMALL);
+                }
+            }
+        }
+    }
 
     @Benchmark
     public int memory() throws IOException {
