@@ -282,6 +282,7 @@ final class TlsKind extends BioKind implements Gate {
             // The first data would wait for the last flight to be acknowledged, which the peer puts off.
             if (socket != null) {
                 socket.sendAtOnce();
+                socket.expectLinger();
             }
             connection.begin(call, socket == null ? 0 : socket.remotePort());
         }

@@ -13,6 +13,9 @@ public interface SocketEnd {
     /** 0 if it is not known. */
     int remotePort();
 
+    /** Says that {@link #lingerOnClose} may come, so that no read should need a close to end it. */
+    default void expectLinger() {}
+
     /** Makes the close end only the output, and leave a thread to drop input until the peer hangs up too. */
     void lingerOnClose();
 

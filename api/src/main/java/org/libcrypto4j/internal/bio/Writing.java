@@ -109,6 +109,12 @@ public final class Writing {
 
     // A TLS record that would block is encrypted already, and a positive count would hide that from the caller.
     private static boolean mayTakeMore(Link link, int count, MemorySegment part) {
-        return link.shape().session() ? !link.tail().ledger().hasBlocked() : count == part.byteSize();
+        return link.shape().session() ? !mayBlock(link) : count == part.byteSize();
+    }
+
+    // A socket can get through a whole handshake without having shown it.
+    private static boolean mayBlock(Link link) {
+        return link.tail().ledger().hasBlocked()
+                || (link.transport() instanceof SocketEnd socket && socket.remotePort() != 0);
     }
 }

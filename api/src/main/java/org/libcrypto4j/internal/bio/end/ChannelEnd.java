@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.Channel;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.FileChannel;
+import java.nio.channels.IllegalBlockingModeException;
 import java.nio.channels.NonWritableChannelException;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.SeekableByteChannel;
@@ -26,6 +27,7 @@ import org.libcrypto4j.internal.bio.handler.OwnEnd;
 public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
     private final Channel channel;
     private volatile boolean closeFlag = true;
+    private volatile boolean lingers;
 
     /** A failure with no input since. Many channels report one once, and then an end. */
     private @Nullable IOException unsettled;
@@ -129,7 +131,7 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
 
     @Override
     public void close() throws IOException {
-        if (closeFlag) {
+        if (closeFlag && !(lingers && linger())) {
             channel.close();
         }
     }
@@ -145,9 +147,10 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
         return socket == null ? 0 : socket.getPort();
     }
 
-    // It may be in the user's selector, which expects a close to cancel its key.
     @Override
-    public void lingerOnClose() {}
+    public void lingerOnClose() {
+        lingers = true;
+    }
 
     @Override
     public boolean blocks() {
@@ -167,6 +170,18 @@ public final class ChannelEnd implements OwnEnd, Transport, SocketEnd {
     public void abort() throws IOException {
         if (!(channel instanceof SeekableByteChannel)) {
             close();
+        }
+    }
+
+    private boolean linger() {
+        Socket socket = JdkSockets.of(channel);
+        try {
+            return socket != null
+                    && socket.getChannel().configureBlocking(true).isOpen()
+                    && JdkSockets.linger(socket, null);
+        } catch (IllegalBlockingModeException | IOException _) {
+            // It is closed, or in a selector, whose user expects a close to cancel its key.
+            return false;
         }
     }
 

@@ -10,6 +10,10 @@ import java.nio.channels.SocketChannel;
 import java.util.Collections;
 import java.util.Map;
 import java.util.WeakHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.SocketEnd;
@@ -58,8 +62,12 @@ final class JdkSockets {
         }
     }
 
-    /** False if it cannot linger, and is the caller's to close. */
-    static boolean linger(Socket socket) {
+    /**
+     * False if it cannot linger, and is the caller's to close.
+     *
+     * @param leftBehind a read that another thread is still making
+     */
+    static boolean linger(Socket socket, @Nullable Future<?> leftBehind) {
         try {
             // Zero asks for a reset, and more makes the close itself wait.
             if (socket.getSoLinger() >= 0) {
@@ -69,18 +77,22 @@ final class JdkSockets {
         } catch (IOException | UnsupportedOperationException e) {
             return false;
         }
-        Thread.ofVirtual().name("libcrypto4j-linger").start(() -> dropInput(socket));
+        Thread.ofVirtual().name("libcrypto4j-linger").start(() -> dropInput(socket, leftBehind));
         return true;
     }
 
-    private static void dropInput(Socket socket) {
+    private static void dropInput(Socket socket, @Nullable Future<?> leftBehind) {
         Deadline deadline = Deadline.after(SocketEnd.LINGER);
         byte[] waste = new byte[4096];
         try (socket) {
+            // A channel's next read would wait for that one with no limit.
+            if (leftBehind != null) {
+                leftBehind.get(deadline.remainingNanos(), TimeUnit.NANOSECONDS);
+            }
             do {
                 socket.setSoTimeout(Math.max(1, deadline.remainingMillis(Integer.MAX_VALUE)));
             } while (socket.getInputStream().read(waste) >= 0 && deadline.remainingNanos() > 0);
-        } catch (IOException _) {
+        } catch (IOException | ExecutionException | InterruptedException | TimeoutException _) {
             // The peer has gone, or has had its time.
         }
     }

@@ -46,6 +46,11 @@ final class Relay {
         return pending != null;
     }
 
+    @Nullable
+    Future<?> pending() {
+        return pending;
+    }
+
     boolean isInStream() {
         Future<Integer> call = pending;
         return call != null && !call.isDone();

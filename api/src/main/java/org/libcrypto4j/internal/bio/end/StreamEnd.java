@@ -208,6 +208,11 @@ public sealed class StreamEnd extends BufferedTransport implements OwnEnd, Socke
     }
 
     @Override
+    public void expectLinger() {
+        streams.expectLinger();
+    }
+
+    @Override
     public void lingerOnClose() {
         streams.lingerOnClose();
     }

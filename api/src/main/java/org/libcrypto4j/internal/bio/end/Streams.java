@@ -38,6 +38,7 @@ public final class Streams {
     private final Watchdog.Watch writing = new Watchdog.Watch(this);
     private volatile boolean owned = true;
     private volatile boolean aborted;
+    private volatile boolean mayLinger;
     private volatile boolean lingers;
 
     /** Why they were closed under a wait. */
@@ -114,7 +115,10 @@ public final class Streams {
         int count;
         Socket timed = readRelay.isPending() ? null : socketToSlice(deadline);
         if (timed != null) {
-            count = readInSlices(timed, socket != null ? stream : timed.getInputStream(), bytes, length, deadline);
+            InputStream input = socket != null ? stream : timed.getInputStream();
+            count = sleeps(deadline)
+                    ? readAsleep(timed, input, bytes, length)
+                    : readInSlices(timed, input, bytes, length, deadline);
         } else if (inHabit == StreamHabit.PROMPT) {
             count = stream.read(bytes, 0, length);
         } else if (readRelay.isPending() || (needsRelay(stream, inHabit) && !hasInput())) {
@@ -165,8 +169,9 @@ public final class Streams {
         reading.alert();
         writing.alert();
         // Its reader would see the close only after a slice.
-        if (owned && !lingers && socket != null && hasPlainTimeout(socket)) {
-            socket.close();
+        Socket tcp = tcp();
+        if (owned && !lingers && tcp != null && hasPlainTimeout(tcp)) {
+            tcp.close();
         }
     }
 
@@ -174,7 +179,7 @@ public final class Streams {
         Socket tcp = tcp();
         if (owned && outHabit == StreamHabit.DEAF && writeRelay.isInStream()) {
             closeElsewhere();
-        } else if (owned && !(lingers && tcp != null && JdkSockets.linger(tcp))) {
+        } else if (owned && !(lingers && tcp != null && JdkSockets.linger(tcp, readRelay.pending()))) {
             close();
         }
     }
@@ -213,6 +218,10 @@ public final class Streams {
         return tcp == null ? 0 : tcp.getPort();
     }
 
+    void expectLinger() {
+        mayLinger = true;
+    }
+
     void lingerOnClose() {
         lingers = true;
     }
@@ -246,12 +255,22 @@ public final class Streams {
     }
 
     private @Nullable Socket socketToSlice(Deadline deadline) {
-        if (!owned) {
-            return tcp();
+        Socket tcp = tcp();
+        if (!owned || (mayLinger && tcp != null && hasPlainTimeout(tcp))) {
+            return tcp;
         }
-        // An idle virtual thread should cost nothing, and the JDK ends its wait by itself.
-        boolean sleeps = Thread.currentThread().isVirtual() && deadline.isNever();
-        return socket != null && !sleeps && hasPlainTimeout(socket) ? socket : null;
+        return socket != null && !sleeps(deadline) && hasPlainTimeout(socket) ? socket : null;
+    }
+
+    // An idle virtual thread should cost nothing, and a close of the socket ends its wait.
+    private boolean sleeps(Deadline deadline) {
+        return owned && Thread.currentThread().isVirtual() && deadline.isNever();
+    }
+
+    /** After one slice, leaves the wait for the first byte to another thread, which a lingering close can leave there. */
+    private int readAsleep(Socket timed, InputStream stream, byte[] bytes, int length) throws IOException {
+        int count = readInSlices(timed, stream, bytes, length, Deadline.after(Duration.ofMillis(SLICE_MILLIS)));
+        return count != 0 ? count : reading.duringInterruptible(Deadline.NEVER, () -> readRelay.read(stream, bytes, 1));
     }
 
     // That of an SSLSocket also limits a handshake that its writer is in.

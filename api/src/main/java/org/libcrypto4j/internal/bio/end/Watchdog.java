@@ -116,7 +116,7 @@ final class Watchdog {
                 verdict = judge(waiter);
                 if (verdict != null) {
                     ticks = 0;
-                    if (streams.isOwned() || !streams.isAborted()) {
+                    if ((streams.isOwned() && !streams.lingers()) || !streams.isAborted()) {
                         streams.cut(verdict);
                     }
                 }
