@@ -61,6 +61,11 @@ public final class Call implements SegmentAllocator {
     public static <T extends @Nullable Object, E extends Throwable> T get(Body<T, E> body) throws E {
         StackRoom.require();
         SystemConfiguration.require();
+        return getConstant(body);
+    }
+
+    /** For a class's initialiser, which a refused configuration must not spoil: later uses could not name the cause. */
+    public static <T extends @Nullable Object, E extends Throwable> T getConstant(Body<T, E> body) throws E {
         return Pin.isNeeded() ? Pin.<T, E>during(() -> visit(body)) : visit(body);
     }
 

@@ -40,6 +40,10 @@ import org.libcrypto4j.x509.Verifier;
  * checks the server's chain against the system's trust store, and its name.
  */
 public final class TlsContext extends NativeHandle {
+    static {
+        Context.findWith(handle -> ((TlsContext) handle).context);
+    }
+
     final Context context;
 
     private TlsContext(Context context) {

@@ -33,6 +33,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.OpenSsl;
+import org.libcrypto4j.bio.Base64Bio;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.PairBio;
@@ -434,12 +435,16 @@ class ServiceTest {
                 .succeed();
 
         assertThat(result.text().lines())
-                .hasSize(3)
+                .hasSize(7)
                 .allMatch(line -> line.contains("refuses its configuration " + broken));
     }
 
     static final class FirstCalls {
         static void main() {
+            for (int i = 0; i < 2; i++) {
+                System.out.println(catchThrowable(Base64Bio::create));
+                System.out.println(catchThrowable(PairBio::create));
+            }
             System.out.println(catchThrowable(() -> Key.generate("EC")));
             System.out.println(catchThrowable(() -> TlsContext.client().build()));
             System.out.println(catchThrowable(OpenSsl::version));

@@ -22,6 +22,7 @@ import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.TrustManagerFactory;
+import org.conscrypt.Conscrypt;
 import org.libcrypto4j.jca.OpenSslProvider;
 
 /** One provider's engines, set to the same suite and group as C wherever it has a setting for that. */
@@ -78,12 +79,14 @@ record EngineSource(IntFunction<SSLEngine> clients, Supplier<SSLEngine> servers)
                 port -> {
                     SSLEngine engine = ofClient.createSSLEngine("localhost", port);
                     engine.setUseClientMode(true);
+                    allowTickets(engine);
                     setUpClient.accept(engine);
                     return engine;
                 },
                 () -> {
                     SSLEngine engine = ofServer.createSSLEngine();
                     engine.setUseClientMode(false);
+                    allowTickets(engine);
                     return engine;
                 });
     }
@@ -98,5 +101,11 @@ record EngineSource(IntFunction<SSLEngine> clients, Supplier<SSLEngine> servers)
         // Without keys it issues no tickets; none given means OpenSSL's own.
         sessions.setTicketKeys(new OpenSslSessionTicketKey[0]);
         return context;
+    }
+
+    private static void allowTickets(SSLEngine engine) {
+        if (Conscrypt.isConscrypt(engine)) {
+            Conscrypt.setUseSessionTickets(engine, true);
+        }
     }
 }

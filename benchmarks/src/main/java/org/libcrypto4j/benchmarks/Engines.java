@@ -2,15 +2,16 @@ package org.libcrypto4j.benchmarks;
 
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
-import org.openjdk.jmh.annotations.Level;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLEngineResult.HandshakeStatus;
 import javax.net.ssl.SSLException;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
@@ -23,6 +24,8 @@ public class Engines {
 
     private static final int ROOM = 1 << 16;
     private static final int RESUMING_PORT = 1;
+    private static final int FULL_PORT = 2;
+    private static final AtomicInteger OTHER_PORTS = new AtomicInteger(FULL_PORT);
 
     @Param("")
     public String peer = "";
@@ -60,7 +63,7 @@ public class Engines {
         toClient = buffers.apply(ROOM);
         resume();
         audits = true;
-        connect(RESUMING_PORT + 1, false);
+        connect(OTHER_PORTS.incrementAndGet(), false);
         readTickets();
     }
 
@@ -90,7 +93,7 @@ public class Engines {
     /** The client reads no ticket, so it never has one for this port. */
     @Benchmark
     public void handshake() throws SSLException {
-        connect(RESUMING_PORT + 2, false);
+        connect(FULL_PORT, false);
         close();
     }
 

@@ -1,6 +1,5 @@
 package org.libcrypto4j.internal.jsse;
 
-import java.lang.invoke.MethodHandles;
 import java.security.Provider;
 import java.util.List;
 import javax.net.ssl.SSLContext;
@@ -28,14 +27,7 @@ public final class TlsServices {
     }
 
     public static SSLContext contextOf(TlsContext context, Provider provider) {
-        Context inner;
-        try {
-            inner = (Context) MethodHandles.privateLookupIn(TlsContext.class, MethodHandles.lookup())
-                    .findVarHandle(TlsContext.class, "context", Context.class)
-                    .get(context);
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError("No context", e);
-        }
-        return new SSLContext(new ContextSpi(new Environment(new Side(context, inner))), provider, "TLS") {};
+        return new SSLContext(
+                new ContextSpi(new Environment(new Side(context, Context.of(context)))), provider, "TLS") {};
     }
 }

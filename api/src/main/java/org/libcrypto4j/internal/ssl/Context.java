@@ -8,7 +8,9 @@ import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.NativeHandle;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.ssl_h;
 import org.libcrypto4j.internal.Call;
@@ -19,6 +21,8 @@ import org.libcrypto4j.x509.Verifier;
 
 /** An {@code SSL_CTX}, the policy that goes with it, and its credentials of the moment. */
 public final class Context {
+    private static @Nullable Function<NativeHandle, Context> finder;
+
     final MemorySegment pointer;
     final Policy policy;
     final int verifyMode;
@@ -33,6 +37,15 @@ public final class Context {
         this.policy = policy;
         this.credentials = credentials;
         verifyMode = SSL_CTX_get_verify_mode(pointer);
+    }
+
+    /** Lets {@code TlsContext} share its context with the provider, and not with users. */
+    public static void findWith(Function<NativeHandle, Context> function) {
+        finder = function;
+    }
+
+    public static Context of(NativeHandle handle) {
+        return Objects.requireNonNull(finder).apply(handle);
     }
 
     public MemorySegment pointer() {

@@ -11,9 +11,14 @@ import java.util.LinkedHashMap;
 import java.util.SequencedMap;
 import org.libcrypto4j.bindings.ssl_h;
 
-/** A client's sessions, by the port and the name that was verified, as a resumption checks no name. */
+/**
+ * A client's sessions, by the port and the name that was verified, as a resumption checks no name; or a server's, by
+ * their identifiers.
+ */
 final class SessionCache {
-    private static final int SERVERS = 1024;
+    /** As many as OpenSSL's own cache holds. */
+    private static final int KEYS = 20_480;
+
     private static final int TICKETS_A_SERVER = 16;
     private static final int TLS_1_3 = 0x0304;
 
@@ -27,7 +32,7 @@ final class SessionCache {
         while (kept.size() > (isSingleUse(session) ? TICKETS_A_SERVER : 1)) {
             SSL_SESSION_free(kept.removeFirst());
         }
-        if (sessions.size() > SERVERS) {
+        if (sessions.size() > KEYS) {
             sessions.pollFirstEntry().getValue().forEach(ssl_h::SSL_SESSION_free);
         }
     }

@@ -147,8 +147,9 @@ public final class ConnectEnd extends DescriptorEnd {
             BIO_meth_set_destroy$destroy.invoke(BIO_meth_get_destroy(BIO_s_connect()), heir);
             BIO_set_data(heir, BIO_get_data(original()));
         }
-        BIO_free(heir);
+        // Last, since the original still reads the state that the heir frees.
         super.free();
+        BIO_free(heir);
     }
 
     private void aimAt(Call call, String target) {

@@ -35,6 +35,7 @@ import org.libcrypto4j.bio.BioHandler;
 import org.libcrypto4j.bio.BioMethod;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Resource;
+import org.libcrypto4j.internal.StackRoom;
 import org.libcrypto4j.internal.Upcall;
 import org.libcrypto4j.internal.Upcalls;
 import org.libcrypto4j.internal.bio.Mode;
@@ -111,7 +112,8 @@ public final class NativeMethods {
 
     /** A method without {@code create}: whoever makes a BIO of it attaches the handler. */
     public static MemorySegment newMethod(String name, int type) {
-        return Call.get(call -> {
+        StackRoom.require();
+        return Call.getConstant(call -> {
             MemorySegment method =
                     call.require(BIO_meth_new(type, call.string(Objects.requireNonNull(name))), "create a BIO method");
             BIO_meth_set_read(method, READ);
@@ -127,7 +129,7 @@ public final class NativeMethods {
 
     // When other code has used them all up, 3.0 answers with a flag bit and later versions with -1.
     private static int newIndex() {
-        return Call.get(_ -> {
+        return Call.getConstant(_ -> {
             int index = BIO_get_new_index();
             return index < 0 || index > LAST_INDEX ? LAST_INDEX : index;
         });
