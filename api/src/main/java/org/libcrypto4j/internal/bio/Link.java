@@ -19,6 +19,7 @@ import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.Resource;
 import org.libcrypto4j.internal.StackRoom;
+import org.libcrypto4j.internal.SystemConfiguration;
 import org.libcrypto4j.internal.Upcalls;
 
 /** One native BIO and its place in a chain. Every use of the pointer lies between {@link #enter} and {@link #exit}. */
@@ -67,6 +68,7 @@ public final class Link {
     /** {@code BIO_new}, for a method whose {@code create} does not call Java. */
     public static MemorySegment newBio(MemorySegment method) {
         StackRoom.require();
+        SystemConfiguration.require();
         MemorySegment bio = BIO_new(method);
         // A call costs more than the BIO, so only a second try pays for the reasons.
         return bio.address() != 0 ? bio : Call.get(call -> call.require(BIO_new(method), "create a BIO"));
