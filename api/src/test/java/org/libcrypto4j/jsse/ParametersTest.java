@@ -4,15 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.ByteBuffer;
-import java.security.AlgorithmConstraints;
-import java.security.AlgorithmParameters;
-import java.security.CryptoPrimitive;
 import java.security.PublicKey;
 import java.security.cert.CertificateException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -333,27 +329,6 @@ record ParametersTest(Stack client, Stack server, String protocol) {
         static Authority identity(String algorithm) {
             return MADE.computeIfAbsent(
                     algorithm, _ -> Stack.leaf("localhost", algorithm, algorithm.startsWith("RSA") ? 2048 : 0));
-        }
-    }
-
-    private record Forbidding(String name, PublicKey key) implements AlgorithmConstraints {
-        @Override
-        public boolean permits(Set<CryptoPrimitive> primitives, String algorithm, AlgorithmParameters parameters) {
-            return !algorithm.equals(name);
-        }
-
-        @Override
-        public boolean permits(Set<CryptoPrimitive> primitives, java.security.Key other) {
-            return !other.equals(key);
-        }
-
-        @Override
-        public boolean permits(
-                Set<CryptoPrimitive> primitives,
-                String algorithm,
-                java.security.Key other,
-                AlgorithmParameters parameters) {
-            return permits(primitives, algorithm, parameters) && permits(primitives, other);
         }
     }
 }

@@ -92,7 +92,7 @@ public enum Stack {
     }
 
     /** One that is not extended, and so knows nothing of host names. */
-    public static X509TrustManager plainTrust(Check check) {
+    public static X509TrustManager plainTrust(Check check, X509Certificate... issuers) {
         return new X509TrustManager() {
             @Override
             public void checkClientTrusted(X509Certificate[] chain, String type) throws CertificateException {
@@ -106,7 +106,7 @@ public enum Stack {
 
             @Override
             public X509Certificate[] getAcceptedIssuers() {
-                return new X509Certificate[0];
+                return issuers.clone();
             }
         };
     }

@@ -14,7 +14,8 @@ import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.Call;
 
 /** The checks of a peer's certificates: the trust manager's, and those that it cannot be relied on to make. */
@@ -39,16 +40,63 @@ record PeerJudge(Settings settings, Engine engine, Escort escort, MemorySegment 
         if (managers == null || !managers.identifyEndpoints()) {
             HostNames.identify(call, settings, sent.getFirst());
         }
+        if (managers != null || settings.constraints != null) {
+            requireStrong(call, sent, List.of(chain.parsed()));
+        }
+    }
+
+    private void requireStrong(Call call, List<MemorySegment> sent, List<X509Certificate> chain)
+            throws CertificateException {
+        Managers managers = settings.environment.managers;
+        // A TlsContext's verification has seen to the level.
+        int demanded = managers == null ? 0 : BITS.get(Math.clamp(SSL_get_security_level(ssl), 0, BITS.size() - 1));
+        TrustPath path = null;
         for (int i = 0; i < sent.size(); i++) {
-            boolean weak = managers != null && isWeak(call, sent.get(i), chain.parsed()[i]);
-            if ((weak || isForbidden(chain, i)) && isNeeded(chain.parsed(), i)) {
+            X509Certificate certificate = chain.get(i);
+            String ofKey = flaw(
+                    keyBits(call, sent.get(i)) < demanded,
+                    rules -> rules.permits(SIGNATURE, certificate.getPublicKey()));
+            String ofSignature = flaw(
+                    signatureBits(call, sent.get(i)) < demanded,
+                    rules -> rules.permits(SIGNATURE, certificate.getSigAlgName(), null));
+            if (ofKey == null && (ofSignature == null || escort.ask(() -> TrustPath.isSelfSigned(certificate)))) {
+                continue;
+            }
+            if (path == null) {
+                path = escort.ask(() -> TrustPath.of(chain, managers == null ? List.of() : managers.acceptedIssuers()));
+            }
+            if (ofKey != null && path.keys().contains(certificate.getPublicKey())) {
+                throw new CertificateException("The key of " + certificate.getSubjectX500Principal() + ofKey);
+            } else if (ofSignature != null && path.signed().contains(certificate)) {
                 throw new CertificateException(
-                        "The key or the signature of " + chain.parsed()[i].getSubjectX500Principal()
-                                + (weak
-                                        ? " is too weak for OpenSSL's security level"
-                                        : " does not conform to the algorithm constraints"));
+                        "The signature of " + certificate.getSubjectX500Principal() + ofSignature);
             }
         }
+    }
+
+    /** The end of a sentence that tells what is wrong, or null. */
+    private @Nullable String flaw(boolean weak, Predicate<AlgorithmConstraints> permits) {
+        AlgorithmConstraints constraints = settings.constraints;
+        if (weak) {
+            return " is too weak for OpenSSL's security level";
+        }
+        return constraints == null || escort.ask(() -> permits.test(constraints))
+                ? null
+                : " does not conform to the algorithm constraints";
+    }
+
+    private static int keyBits(Call call, MemorySegment certificate) {
+        MemorySegment key = X509_get0_pubkey(certificate);
+        int bits = key.address() == 0 ? 0 : EVP_PKEY_get_security_bits(key);
+        var _ = call.drainErrors();
+        return Math.max(0, bits);
+    }
+
+    private static int signatureBits(Call call, MemorySegment certificate) {
+        MemorySegment bits = call.allocate(JAVA_INT);
+        X509_get_signature_info(certificate, NULL, NULL, bits, NULL);
+        var _ = call.drainErrors();
+        return Math.max(0, bits.get(JAVA_INT, 0));
     }
 
     private static String keyExchange(String suite) {
@@ -59,46 +107,5 @@ record PeerJudge(Settings settings, Engine engine, Escort escort, MemorySegment 
     private static String keyType(X509Certificate certificate) {
         String algorithm = certificate.getPublicKey().getAlgorithm();
         return CLIENT_KEY_TYPES.contains(algorithm) ? algorithm : "UNKNOWN";
-    }
-
-    /** What {@code X509_verify_cert} would have refused. */
-    private boolean isWeak(Call call, MemorySegment certificate, X509Certificate parsed) {
-        int demanded = BITS.get(Math.clamp(SSL_get_security_level(ssl), 0, BITS.size() - 1));
-        MemorySegment key = X509_get0_pubkey(certificate);
-        MemorySegment bits = call.allocate(JAVA_INT);
-        X509_get_signature_info(certificate, NULL, NULL, bits, NULL);
-        boolean weak = key.address() == 0
-                || EVP_PKEY_get_security_bits(key) < demanded
-                || (!isSelfIssued(parsed) && bits.get(JAVA_INT, 0) < demanded);
-        var _ = call.drainErrors();
-        return demanded > 0 && weak;
-    }
-
-    private boolean isForbidden(CertificateChain chain, int index) throws CertificateException {
-        AlgorithmConstraints constraints = settings.constraints;
-        if (constraints == null) {
-            return false;
-        }
-        X509Certificate certificate = chain.parsed()[index];
-        return !escort.ask(() -> constraints.permits(SIGNATURE, certificate.getPublicKey())
-                && (isSelfIssued(certificate) || constraints.permits(SIGNATURE, certificate.getSigAlgName(), null)));
-    }
-
-    /** Servers often send more than it takes to reach a trusted root, such as an old root's signature of a new one. */
-    private boolean isNeeded(X509Certificate[] chain, int index) {
-        Managers managers = settings.environment.managers;
-        List<X509Certificate> anchors = managers == null ? List.of() : escort.ask(managers::acceptedIssuers);
-        X509Certificate doubted = chain[index];
-        boolean issued = Stream.of(chain)
-                .anyMatch(other -> other.getIssuerX500Principal().equals(doubted.getSubjectX500Principal()));
-        boolean replaced = !isSelfIssued(doubted)
-                && anchors.stream()
-                        .anyMatch(anchor ->
-                                anchor.getPublicKey().equals(doubted.getPublicKey()) && !anchor.equals(doubted));
-        return index == 0 || (issued && !replaced);
-    }
-
-    private static boolean isSelfIssued(X509Certificate certificate) {
-        return certificate.getIssuerX500Principal().equals(certificate.getSubjectX500Principal());
     }
 }
