@@ -2,6 +2,7 @@ package org.libcrypto4j.jsse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assumptions.assumeThat;
 import static org.libcrypto4j.jsse.Stack.OURS;
 
 import java.util.Collections;
@@ -144,5 +145,44 @@ class SessionTest {
         ready.client().engine.setEnableSessionCreation(false);
         ready.server().engine.setEnableSessionCreation(false);
         ready.connect();
+    }
+
+    @Test
+    void aSessionThatIsResumedWithAnotherSuiteNamesThatOne() throws SSLException {
+        assumeThat(protocol).isEqualTo("TLSv1.3");
+        List<String> suites = List.of("TLS_AES_128_GCM_SHA256", "TLS_CHACHA20_POLY1305_SHA256");
+
+        for (List<String> order : List.of(suites, suites.reversed(), suites)) {
+            Engines engines = engines()
+                    .server(p -> p.setCipherSuites(order.toArray(String[]::new)))
+                    .connect();
+
+            assertThat(engines.server().session().getCipherSuite())
+                    .isEqualTo(engines.client().session().getCipherSuite())
+                    .isEqualTo(order.getFirst());
+        }
+        assertThat(full).hasValue(1);
+    }
+
+    @Test
+    void aRetriedHelloKeepsTheDemandForACertificateAndTheSession() throws Exception {
+        for (int i = 0; i < 2; i++) {
+            assertThat(retried().connect().server().session().getPeerPrincipal())
+                    .hasToString("CN=client");
+        }
+        assertThat(full).hasValue(1);
+
+        client = OURS.context((Authority) null);
+        assertThat(retried().settle().server().failure).isInstanceOf(SSLHandshakeException.class);
+    }
+
+    /** The client's key share is for a group that the server lacks. */
+    private Engines retried() {
+        return engines()
+                .client(p -> p.setNamedGroups(new String[] {"secp384r1", "secp256r1"}))
+                .server(p -> {
+                    p.setNamedGroups(new String[] {"secp256r1"});
+                    p.setNeedClientAuth(true);
+                });
     }
 }
