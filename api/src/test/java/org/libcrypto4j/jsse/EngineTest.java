@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assumptions.assumeThat;
 import static org.libcrypto4j.jsse.Stack.JDK;
 import static org.libcrypto4j.jsse.Stack.OURS;
 
@@ -26,6 +27,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLEngineResult.HandshakeStatus;
 import javax.net.ssl.SSLEngineResult.Status;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLHandshakeException;
@@ -253,5 +255,41 @@ class EngineTest {
         assertThat(running.result().client().finishes).isZero();
         assertThat(engines.client().engine.isOutboundDone()).isTrue();
         assertThat(engines.server().failure).isNotNull();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void outputWaitsForTheRestOfATicketOnlyWhileThatCanCome(boolean comes) throws SSLException {
+        Engines engines = Engines.of(OURS, JDK).server(p -> p.setMaximumPacketSize(128));
+        End client = engines.client();
+        while (client.finishes == 0) {
+            if (!client.step()) {
+                engines.server().step();
+            }
+        }
+        while (engines.server().step()) {
+            // It sends its ticket in several records.
+        }
+        client.step();
+        client.send("early");
+        assertThat(client.engine.getHandshakeStatus()).isEqualTo(HandshakeStatus.NEED_UNWRAP);
+
+        if (comes) {
+            engines.connect();
+        } else {
+            assertThatThrownBy(client.engine::closeInbound).isInstanceOf(SSLException.class);
+            assertThatThrownBy(() -> client.send("late")).hasMessageContaining("middle of a message");
+        }
+    }
+
+    @Test
+    void aServerCanUseTheDheSuitesThatItLists() throws SSLException {
+        String[] suite = {"TLS_DHE_RSA_WITH_AES_256_GCM_SHA384"};
+        SSLContext server = OURS.context(Stack.leaf("localhost", "RSA", 2048));
+        assumeThat(server.getDefaultSSLParameters().getCipherSuites()).contains(suite);
+
+        Engines engines = Engines.of(OURS.context(Stack.CLIENT), server).client(p -> p.setCipherSuites(suite));
+
+        assertThat(engines.connect().server().session().getCipherSuite()).isEqualTo(suite[0]);
     }
 }

@@ -10,15 +10,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Phaser;
 import java.util.function.IntFunction;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLEngineResult;
+import javax.net.ssl.SSLException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.internal.HandleTable;
+import org.libcrypto4j.jca.OpenSslProvider;
 import org.libcrypto4j.testing.Background;
 import org.libcrypto4j.testing.Command;
 import org.libcrypto4j.tls.Authority;
+import org.libcrypto4j.tls.TlsContext;
 
 /** Threads and memory, each in a JVM of its own. */
 class ResourcesTest {
@@ -55,6 +60,59 @@ class ResourcesTest {
                         .isNotEmpty();
             }
             assertThat(meeting.getPhase()).isGreaterThanOrEqualTo(4);
+        }
+    }
+
+    @Test
+    void aTlsContextsChecksThatBlockHoldUpNoOtherHandshake() {
+        Command.java(BlockingChecks.class, "-XX:ActiveProcessorCount=1").succeed();
+    }
+
+    static final class BlockingChecks {
+        private static final int HANDSHAKES = 5;
+
+        static void main() throws Exception {
+            Phaser meeting = new Phaser(HANDSHAKES);
+            try (TlsContext checking = Authority.ROOT
+                    .client()
+                    .checkPeer((_, _) -> meeting.arriveAndAwaitAdvance())
+                    .build()) {
+                SSLContext client = new OpenSslProvider().sslContext(checking);
+                SSLContext server = OURS.context(Authority.LOCALHOST);
+                List<Background<Engines>> all = Stream.generate(
+                                () -> Background.runVirtually(Engines.of(client, server)::connect))
+                        .limit(HANDSHAKES)
+                        .toList();
+                for (Background<Engines> each : all) {
+                    each.result();
+                }
+            }
+            assertThat(meeting.getPhase()).isOne();
+        }
+    }
+
+    @Test
+    void aStackThatIsTooShortForARecordLeavesTheConnectionWhole() {
+        Command.java(ShortStack.class, "-Xss512k").succeed();
+    }
+
+    static final class ShortStack {
+        static void main() throws Exception {
+            Engines engines = Engines.of(OURS, OURS).connect();
+            engines.client().send("deep");
+            ByteBuffer content = ByteBuffer.allocate(End.PACKET);
+
+            assertThat(unwrapAtTheBottom(engines.server(), content).bytesProduced())
+                    .isEqualTo(4);
+        }
+
+        @SuppressWarnings("InfiniteRecursion")
+        private static SSLEngineResult unwrapAtTheBottom(End end, ByteBuffer content) throws SSLException {
+            try {
+                return unwrapAtTheBottom(end, content);
+            } catch (StackOverflowError _) {
+                return end.engine.unwrap(end.inbox, content);
+            }
         }
     }
 

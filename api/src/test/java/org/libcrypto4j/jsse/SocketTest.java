@@ -40,6 +40,7 @@ import org.libcrypto4j.tls.Authority;
 @ValueSource(strings = {"TLSv1.2", "TLSv1.3"})
 class SocketTest {
     private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
+    private static final int APPLICATION_DATA = 23;
     private static final byte[] DATA = Samples.random(4 << 20);
 
     private final String protocol;
@@ -187,12 +188,63 @@ class SocketTest {
         Ends<Socket> plain = plain();
         Ends<SSLSocket> ends = layer(plain, OURS.context(Stack.CLIENT), false);
         ends.server.getOutputStream().write(1);
-        ends.server.close();
-        plain.server.getOutputStream().write(2);
+        Background<Integer> server = Background.run(() -> {
+            ends.server.close();
+            plain.server.getOutputStream().write(2);
+            return plain.server.getInputStream().read();
+        });
 
         assertThat(ends.client.getInputStream().readAllBytes()).containsExactly(1);
         ends.client.close();
+        plain.client.getOutputStream().write(3);
         assertThat(plain.client.getInputStream().read()).isEqualTo(2);
+        // TLS 1.3 owes no answer, so the close_notify that comes all the same is left, as by the JDK.
+        assertThat(server.result()).isEqualTo(protocol.equals("TLSv1.2") ? 3 : APPLICATION_DATA);
+    }
+
+    @Test
+    void whatWasReadAheadIsAvailableAndAnEndThereWaitsForARead() throws Exception {
+        Ends<Socket> plain = plain();
+        Ends<SSLSocket> ends = layer(plain, OURS.context(Stack.CLIENT), true);
+        ends.client.getOutputStream().write(1);
+        ends.client.getOutputStream().write(new byte[] {2, 3});
+        ends.client.shutdownOutput();
+        InputStream input = ends.server.getInputStream();
+
+        assertThat(input.read()).isEqualTo(1);
+        assertThat(input.available() + plain.server.getInputStream().available())
+                .isPositive();
+        assertThat(input.readNBytes(2)).containsExactly(2, 3);
+        assertThat(input.available()).isZero();
+        ends.server.getOutputStream().write(4);
+        assertThat(ends.client.getInputStream().read()).isEqualTo(4);
+    }
+
+    @Test
+    void aResetThatAWriteHasMetIsNoEndToARead() throws Exception {
+        Ends<Socket> plain = plain();
+        SSLSocket server = layer(plain, OURS.context(Stack.CLIENT), true).server;
+        plain.client.setSoLinger(true, 0);
+        plain.client.close();
+
+        assertThatThrownBy(() -> server.getOutputStream().write(DATA)).isInstanceOf(SocketException.class);
+        assertThatThrownBy(() -> server.getInputStream().read()).isInstanceOf(IOException.class);
+    }
+
+    @Test
+    void aCloseWithoutAWriteDoesNotResetEither() throws Exception {
+        Ends<Socket> plain = plain();
+        Ends<SSLSocket> ends = layer(plain, OURS.context(Stack.CLIENT), true);
+        ends.server.getOutputStream().write(1);
+        while (plain.client.getInputStream().available() == 0) {
+            Thread.sleep(1);
+        }
+
+        ends.client.close();
+
+        assertThat(plain.server.getInputStream().readAllBytes())
+                .as("close_notify")
+                .isNotEmpty();
     }
 
     @Test
@@ -276,7 +328,10 @@ class SocketTest {
         stricter.setEndpointIdentificationAlgorithm("unheard-of");
         ends.client.setSSLParameters(stricter);
         assertThatThrownBy(ends.client::startHandshake).hasMessageContaining("unheard-of");
-        stricter.setEndpointIdentificationAlgorithm("HTTPS");
+        assertThat(ends.client.isClosed()).isTrue();
+
+        ends = connect(OURS, JDK);
+        stricter = ends.client.getSSLParameters();
         stricter.setNamedGroups(new String[] {"secp256r1"});
         ends.client.setSSLParameters(stricter);
         assertThatThrownBy(ends.client::startHandshake).isInstanceOf(SSLHandshakeException.class);

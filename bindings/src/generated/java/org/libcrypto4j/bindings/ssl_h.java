@@ -427,6 +427,15 @@ public class ssl_h extends c_types {
     public static int SSL_CTRL_SET_CURRENT_CERT() {
         return SSL_CTRL_SET_CURRENT_CERT;
     }
+    private static final int SSL_CTRL_SET_DH_AUTO = (int)118L;
+    /**
+     * {@snippet lang=c :
+     * #define SSL_CTRL_SET_DH_AUTO 118
+     * }
+     */
+    public static int SSL_CTRL_SET_DH_AUTO() {
+        return SSL_CTRL_SET_DH_AUTO;
+    }
     private static final int SSL_CTRL_GET_EXTMS_SUPPORT = (int)122L;
     /**
      * {@snippet lang=c :

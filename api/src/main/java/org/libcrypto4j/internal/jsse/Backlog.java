@@ -29,11 +29,17 @@ final class Backlog {
     int moveTo(ByteBuffer target) {
         int start = bytes.position();
         int end = start;
-        while (end < bytes.limit() && end - start + Records.length(bytes, end) <= target.remaining()) {
-            end += Records.length(bytes, end);
+        while (end < bytes.limit() && end - start + lengthAt(end) <= target.remaining()) {
+            end += lengthAt(end);
         }
         target.put(bytes.slice(start, end - start));
         bytes = end == bytes.limit() ? NONE : bytes.position(end);
         return end - start;
+    }
+
+    /** A failure can leave the last record unfinished. */
+    private int lengthAt(int at) {
+        int left = bytes.limit() - at;
+        return left < Records.HEADER ? left : Math.min(left, Records.length(bytes, at));
     }
 }

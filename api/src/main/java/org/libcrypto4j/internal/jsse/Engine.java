@@ -49,6 +49,7 @@ final class Engine extends ConfiguredEngine {
     private volatile Session session = new Session();
     private volatile boolean established;
     private volatile boolean ended;
+    private volatile @Nullable Throwable failure;
 
     /** Null before the start and after the end. */
     private @Nullable Wire wire;
@@ -72,7 +73,7 @@ final class Engine extends ConfiguredEngine {
 
     @Override
     public SSLEngineResult wrap(ByteBuffer source, ByteBuffer target) throws SSLException {
-        lock.lock();
+        lock();
         try {
             single[0] = source;
             return seal(single, 0, 1, target);
@@ -84,7 +85,7 @@ final class Engine extends ConfiguredEngine {
 
     @Override
     public SSLEngineResult wrap(ByteBuffer[] sources, int offset, int count, ByteBuffer target) throws SSLException {
-        lock.lock();
+        lock();
         try {
             return seal(sources, offset, count, target);
         } finally {
@@ -94,7 +95,7 @@ final class Engine extends ConfiguredEngine {
 
     @Override
     public SSLEngineResult unwrap(ByteBuffer source, ByteBuffer target) throws SSLException {
-        lock.lock();
+        lock();
         try {
             single[0] = target;
             return open(source, single, 0, 1);
@@ -106,7 +107,7 @@ final class Engine extends ConfiguredEngine {
 
     @Override
     public SSLEngineResult unwrap(ByteBuffer source, ByteBuffer[] targets, int offset, int count) throws SSLException {
-        lock.lock();
+        lock();
         try {
             return open(source, targets, offset, count);
         } finally {
@@ -128,8 +129,13 @@ final class Engine extends ConfiguredEngine {
             produced = backlog.moveTo(target);
         } else if (size > 0) {
             Wire open = Objects.requireNonNull(wire);
+
             try {
                 consumed = open.write(sources, offset, size, backlog);
+                if (consumed == 0 && inboundClosed) {
+                    throw new SSLException(
+                            "The input was closed in the middle of a message, for which output must wait");
+                }
                 produced = open.emit(target, backlog);
             } catch (Throwable t) {
                 throw failNow(t);
@@ -150,7 +156,9 @@ final class Engine extends ConfiguredEngine {
             return new SSLEngineResult(inboundIsDone() ? Status.CLOSED : Status.OK, status(), 0, 0);
         } else if (available < Records.HEADER) {
             return new SSLEngineResult(Status.BUFFER_UNDERFLOW, status(), 0, 0);
-        } else if (!Records.isHeader(source, source.position())) {
+        }
+
+        if (!Records.isHeader(source, source.position())) {
             throw refuseHeader(source);
         }
         int type = Records.type(source, source.position());
@@ -202,12 +210,12 @@ final class Engine extends ConfiguredEngine {
 
     @Override
     public void beginHandshake() throws SSLException {
-        lock.lock();
+        lock();
         try {
             startOnce();
             if (inboundClosed || outboundClosed) {
                 tell();
-                throw new SSLException("Cannot begin a handshake: the connection is broken or closed");
+                throw closed();
             } else if (established && !owesFinished) {
                 Wire open = Objects.requireNonNull(wire);
                 if (Version.of(open.ssl) != Version.TLS_1_3) {
@@ -241,7 +249,7 @@ final class Engine extends ConfiguredEngine {
 
     @Override
     public @Nullable Runnable getDelegatedTask() {
-        lock.lock();
+        lock();
         try {
             if (task != Task.WAITING) {
                 return null;
@@ -254,8 +262,8 @@ final class Engine extends ConfiguredEngine {
     }
 
     private void runTask() {
-        StackRoom.require();
-        lock.lock();
+
+        lock();
         try {
             if (task != Task.HANDED_OUT) {
                 return;
@@ -265,7 +273,7 @@ final class Engine extends ConfiguredEngine {
             unlock();
         }
         Handshake.Outcome outcome = current().stepAsTask();
-        lock.lock();
+        lock();
         try {
             task = Task.NONE;
             if (ended) {
@@ -293,7 +301,7 @@ final class Engine extends ConfiguredEngine {
 
     @Override
     public void closeOutbound() {
-        lock.lock();
+        lock();
         try {
             if (outboundClosed) {
                 return;
@@ -313,7 +321,7 @@ final class Engine extends ConfiguredEngine {
 
     @Override
     public void closeInbound() throws SSLException {
-        lock.lock();
+        lock();
         try {
             if (inboundClosed) {
                 tell();
@@ -344,7 +352,7 @@ final class Engine extends ConfiguredEngine {
 
     /** Ends it without a word to the peer, for a socket whose transport is gone. */
     void abandon() {
-        lock.lock();
+        lock();
         try {
             end();
         } finally {
@@ -352,8 +360,15 @@ final class Engine extends ConfiguredEngine {
         }
     }
 
-    private void fail(Throwable failure) {
-        untold = Failures.translate(failure, !established);
+    /** What has ended it, if that was no close. */
+    @Nullable
+    Throwable failure() {
+        return failure;
+    }
+
+    private void fail(Throwable cause) {
+        failure = Failures.translate(cause, !established);
+        untold = failure;
         owesFinished = false;
         if (handshake != null) {
             current().session.invalidate();
@@ -365,17 +380,17 @@ final class Engine extends ConfiguredEngine {
     }
 
     /** For a failure that must not wait for the alert: a reader could take the pause for an end. */
-    private RuntimeException failNow(Throwable failure) {
-        fail(failure);
+    private RuntimeException failNow(Throwable cause) {
+        fail(cause);
         tell();
-        throw new AssertionError(failure);
+        throw new AssertionError(cause);
     }
 
     private void tell() {
-        Throwable failure = untold;
-        if (failure != null) {
+        Throwable due = untold;
+        if (due != null) {
             untold = null;
-            throw Upcalls.rethrow(failure);
+            throw Upcalls.rethrow(due);
         }
     }
 
@@ -394,7 +409,7 @@ final class Engine extends ConfiguredEngine {
     }
 
     <T> T whileOpen(Use<T> use) throws IOException {
-        lock.lock();
+        lock();
         try {
             if (!established || wire == null) {
                 throw new IllegalStateException(
@@ -407,11 +422,20 @@ final class Engine extends ConfiguredEngine {
     }
 
     /** Throws unless the settings of this moment would have accepted the handshake. */
-    void requireAsNegotiated() throws IOException {
-        if (ended) {
-            throw new SSLException("Cannot begin a handshake: the connection is broken or closed");
+    void requireAsNegotiated() throws SSLException {
+        lock();
+        try {
+            if (ended) {
+                throw closed();
+            }
+            current().reconfirm(settings.copy());
+        } finally {
+            unlock();
         }
-        var _ = whileOpen(_ -> current().reconfirm(settings.copy()));
+    }
+
+    private static SSLException closed() {
+        return new SSLException("Cannot begin a handshake: the connection is broken or closed");
     }
 
     private SSLEngineResult result(boolean closed, int consumed, int produced) {
@@ -492,12 +516,19 @@ final class Engine extends ConfiguredEngine {
     }
 
     private <T> T locked(Supplier<T> reader) {
+        StackRoom.requireForLocking();
         lock.lock();
         try {
             return reader.get();
         } finally {
             unlock();
         }
+    }
+
+    /** A stack that is too short overflows here, before anything has changed. */
+    private void lock() {
+        StackRoom.require();
+        lock.lock();
     }
 
     /** The native state is freed when this object is unreachable, which must not be during a call. */

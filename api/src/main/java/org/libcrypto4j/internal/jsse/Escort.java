@@ -19,9 +19,12 @@ final class Escort {
     private static final Executor THREADS = new ThreadPoolExecutor(
             0, Integer.MAX_VALUE, 10, TimeUnit.SECONDS, new SynchronousQueue<>(), Escort::newThread);
 
-    /** Without these a burst of handshakes would start a thread each. One that is in users' code holds none. */
+    /** Without these a burst of handshakes would start a thread each. One that may be in users' code holds none. */
     private static final Semaphore TURNS =
             new Semaphore(2 * Runtime.getRuntime().availableProcessors());
+
+    /** A TlsContext's callbacks run on the platform thread, and may block there. */
+    private static final int LONGEST_TURN_MILLIS = 100;
 
     private final Semaphore bell = new Semaphore(0);
     private volatile @Nullable Thread deputy;
@@ -34,15 +37,18 @@ final class Escort {
             return;
         }
         TURNS.acquireUninterruptibly();
-        boolean hasTurn = true;
         try {
             THREADS.execute(() -> deputise(step));
-            for (Runnable asked; (asked = nextQuestion()) != null; hasTurn = false) {
-                TURNS.release(hasTurn ? 1 : 0);
-                asked.run();
+            if (bell.tryAcquire(LONGEST_TURN_MILLIS, TimeUnit.MILLISECONDS)) {
+                bell.release();
             }
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
         } finally {
-            TURNS.release(hasTurn ? 1 : 0);
+            TURNS.release();
+        }
+        for (Runnable asked; (asked = nextQuestion()) != null; ) {
+            asked.run();
         }
     }
 

@@ -4,6 +4,7 @@ import static java.lang.foreign.MemorySegment.NULL;
 import static org.libcrypto4j.bindings.managers_h.X509_STORE_CTX_get0_untrusted;
 import static org.libcrypto4j.bindings.pki_h.X509_get0_notAfter;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CIPHER_standard_name;
+import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_DH_AUTO;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_MAX_SEND_FRAGMENT;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_HOSTNAME;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE;
@@ -172,6 +173,10 @@ final class Handshake implements Director {
 
     private void prepareServer() {
         SSL_set_options(wire.ssl, SSL_OP_NO_TICKET());
+        if (verifiesAlone()) {
+            // Without parameters libssl passes over the DHE suites, which are listed as enabled.
+            SSL_ctrl(wire.ssl, SSL_CTRL_SET_DH_AUTO(), 1, NULL);
+        }
         if (settings.prefersOwnSuites) {
             SSL_set_options(wire.ssl, SSL_OP_CIPHER_SERVER_PREFERENCE());
         } else {
@@ -227,7 +232,7 @@ final class Handshake implements Director {
     }
 
     /** {@code HttpsURLConnection} asks for endpoint identification after a factory may have shaken hands already. */
-    Session reconfirm(Settings later) throws SSLHandshakeException {
+    void reconfirm(Settings later) throws SSLHandshakeException {
         Settings sameButIdentification = later.copy();
         sameButIdentification.identification = settings.identification;
         if (!sameButIdentification.terms().equals(settings.terms())
@@ -241,7 +246,6 @@ final class Handshake implements Director {
         } catch (CertificateException e) {
             throw new SSLHandshakeException(e.getMessage(), e);
         }
-        return session;
     }
 
     /** Brings the session up to date, for users' code to look at. */

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
+import java.nio.channels.IllegalBlockingModeException;
 import java.time.Duration;
 import org.libcrypto4j.internal.bio.Deadline;
 
@@ -19,8 +20,8 @@ final class Lingering {
 
     private Lingering() {}
 
-    /** What is known to come is awaited here, as the process may end next. A socket that nobody else can see then waits on for the peer's end. */
-    static void close(Socket socket, boolean expectsTickets, boolean isPrivate) throws IOException {
+    /** What is known to come is awaited here, as the process may end next. Another thread may then wait on for the peer's end. */
+    static void close(Socket socket, boolean expectsTickets, boolean mayWaitOn) throws IOException {
         boolean waitsOn = false;
         try {
             if (!socket.isOutputShutdown()) {
@@ -28,12 +29,12 @@ final class Lingering {
             }
             Deadline deadline = Deadline.after(IN_THE_CALLER);
             waitsOn = (!expectsTickets || discard(socket, FOR_TICKETS_MILLIS, BETWEEN_TICKETS_MILLIS, deadline))
-                    && isPrivate;
+                    && mayWaitOn;
             InputStream input = socket.getInputStream();
             while (input.available() > 0 && deadline.remainingNanos() > 0 && input.skip(input.available()) > 0) {
                 // Each turn empties the socket's buffer.
             }
-        } catch (IOException | UnsupportedOperationException _) {
+        } catch (IOException | UnsupportedOperationException | IllegalBlockingModeException _) {
             waitsOn = false;
         }
         if (waitsOn) {

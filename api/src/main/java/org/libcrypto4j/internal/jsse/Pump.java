@@ -44,6 +44,7 @@ final class Pump {
     private volatile boolean established;
     private volatile boolean wroteLast;
     private volatile boolean heardSinceHandshake;
+    private volatile boolean readFailed;
     private volatile @Nullable SSLException failure;
 
     /** Part of a record may have left, so nothing can follow it. */
@@ -149,6 +150,10 @@ final class Pump {
         requireUnbroken();
         try {
             if (engine.isInboundDone()) {
+                Throwable cause = engine.failure();
+                if (cause != null) {
+                    throw failedBefore(cause);
+                }
                 return false;
             } else if (!input.fill(Deadline.NEVER)) {
                 return acceptEnd();
@@ -170,6 +175,9 @@ final class Pump {
             return true;
         } catch (SSLException e) {
             throw broken(e);
+        } catch (SocketException e) {
+            readFailed = true;
+            throw e;
         }
     }
 
@@ -179,7 +187,8 @@ final class Pump {
         boolean allowed = environment.managers != null
                 ? !Boolean.getBoolean("com.sun.net.ssl.requireCloseNotify")
                 : (environment.capabilities.options & SSL_OP_IGNORE_UNEXPECTED_EOF()) != 0;
-        if (!allowed || input.buffer.hasRemaining()) {
+        // The system tells of a reset once, to a read or a write, and calls it an end from then on.
+        if (!allowed || input.buffer.hasRemaining() || readFailed || writeFailure != null) {
             throw new SSLException(
                     "The connection ended without close_notify, so data may be missing", new EOFException());
         }
@@ -191,9 +200,29 @@ final class Pump {
             return 0;
         }
         try {
+            // What was read ahead no longer shows on the transport.
+            while (!content.hasRemaining() && input.hasContent() && receive(NOTHING)) {
+                // A ticket has no content.
+            }
             return content.remaining();
+        } catch (IOException _) {
+            // The next read tells of it. A buffered stream asks in the middle of one, and would lose what it has.
+            return 0;
         } finally {
             reading.unlock();
+        }
+    }
+
+    /** Reads up to the peer's close_notify, unless another thread is reading. */
+    void discardRest() throws IOException {
+        if (reading.tryLock()) {
+            try {
+                do {
+                    content.limit(0);
+                } while (receive(NOTHING));
+            } finally {
+                reading.unlock();
+            }
         }
     }
 
@@ -301,8 +330,12 @@ final class Pump {
     private void requireUnbroken() throws SSLException {
         SSLException earlier = failure;
         if (earlier != null) {
-            throw new SSLException("The connection has failed: " + earlier.getMessage(), earlier);
+            throw failedBefore(earlier);
         }
+    }
+
+    private static SSLException failedBefore(Throwable cause) {
+        return new SSLException("The connection has failed: " + cause.getMessage(), cause);
     }
 
     private SSLException broken(SSLException cause) {
@@ -323,11 +356,13 @@ final class Pump {
         return wroteLast;
     }
 
+    /** Whether it is established, and can be closed in one direction. */
+    boolean isTls13() {
+        return established && Version.ofSuite(engine.getSession().getCipherSuite()) == Version.TLS_1_3;
+    }
+
     /** Whether a TLS 1.3 server's tickets may still be on their way. */
     boolean expectsTickets() {
-        return established
-                && !heardSinceHandshake
-                && engine.getUseClientMode()
-                && Version.ofSuite(engine.getSession().getCipherSuite()) == Version.TLS_1_3;
+        return isTls13() && !heardSinceHandshake && engine.getUseClientMode();
     }
 }

@@ -42,6 +42,11 @@ final class RecordInput {
         return true;
     }
 
+    /** Whether a whole record that may hold content has arrived. */
+    boolean hasContent() {
+        return missing() <= 0 && Records.type(buffer, buffer.position()) == Records.APPLICATION_DATA;
+    }
+
     private int missing() {
         if (buffer.remaining() < Records.HEADER) {
             return Records.HEADER - buffer.remaining();

@@ -17,6 +17,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import javax.net.ssl.HandshakeCompletedEvent;
 import javax.net.ssl.HandshakeCompletedListener;
 import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLHandshakeException;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.Deadline;
@@ -75,8 +76,12 @@ final class TlsSocket extends ConfiguredSocket {
         boolean again = pump.isEstablished();
         handshake();
         if (again) {
-            engine.requireAsNegotiated();
-            if (Version.ofSuite(engine.getSession().getCipherSuite()) == Version.TLS_1_3) {
+            try {
+                engine.requireAsNegotiated();
+            } catch (SSLHandshakeException e) {
+                throw closeAfter(e);
+            }
+            if (pump.isTls13()) {
                 engine.beginHandshake();
                 pump.flush();
             }
@@ -205,23 +210,26 @@ final class TlsSocket extends ConfiguredSocket {
         if (closed.getAndSet(true)) {
             return;
         }
-        boolean lingers = false;
+        boolean gently = false;
+        int linger = 0;
         try {
-            int linger = transport.getSoLinger();
+            linger = transport.getSoLinger();
             Duration patience =
                     linger < 0 ? FOR_A_WRITER : Duration.ofSeconds(linger).plusNanos(1);
             // Only closing the transport frees a reader that waits.
-            lingers = transport.isConnected()
-                    && pump.closeOutput(patience)
-                    && pump.wroteLast()
-                    && linger != 0
-                    && readers.get() == 0;
+            gently = transport.isConnected() && pump.closeOutput(patience) && readers.get() == 0;
+            if (gently && ownership == Ownership.LENT && pump.isEstablished() && !pump.isTls13()) {
+                // The peer must answer, and the transport's owner would take that for its own data.
+                pump.discardRest();
+            }
         } catch (IOException _) {
             // The peer may well have left first, and every write has reported its own fate.
         } finally {
             engine.abandon();
-            if (ownership != Ownership.LENT && lingers) {
-                Lingering.close(transport, pump.expectsTickets(), ownership == Ownership.PRIVATE);
+            if (ownership != Ownership.LENT && gently && linger != 0) {
+                // With SO_LINGER it is the caller who must wait in the transport's close.
+                boolean later = ownership == Ownership.PRIVATE && linger < 0;
+                Lingering.close(transport, pump.wroteLast() && pump.expectsTickets(), pump.wroteLast() && later);
             } else if (ownership != Ownership.LENT) {
                 transport.close();
             }

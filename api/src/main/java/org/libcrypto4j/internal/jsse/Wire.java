@@ -38,7 +38,6 @@ import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Frame;
 import org.libcrypto4j.internal.Pin;
 import org.libcrypto4j.internal.Resource;
-import org.libcrypto4j.internal.StackRoom;
 import org.libcrypto4j.internal.Upcalls;
 import org.libcrypto4j.internal.ssl.Connection;
 import org.libcrypto4j.internal.ssl.Director;
@@ -227,7 +226,6 @@ final class Wire {
 
     private int transfer(boolean writing, @Nullable ByteBuffer direct, int size, Backlog backlog)
             throws OpenSslException {
-        StackRoom.require();
         while (true) {
             int result =
                     Pin.isNeeded() ? Pin.during(() -> attempt(writing, direct, size)) : attempt(writing, direct, size);
@@ -263,6 +261,8 @@ final class Wire {
 
     private int cross(boolean writing, ByteBuffer direct, int size) throws Throwable {
         MemorySegment data = MemorySegment.ofBuffer(direct);
+        // Another thread may have moved the buffer's position.
+        Objects.checkFromIndexSize(0, size, data.byteSize());
         return writing ? (int) WRITE.invokeExact(ssl, data, size) : (int) READ.invokeExact(ssl, data, size);
     }
 
