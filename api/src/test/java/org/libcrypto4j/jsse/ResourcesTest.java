@@ -118,7 +118,8 @@ class ResourcesTest {
 
     @Test
     void abandonedEnginesKeepMemoryBoundedAndSilent() {
-        assertThat(Command.java(Abandoner.class, "-Xms2g", "-Xmn1g", "-XX:+UseSerialGC")
+        // Young collections are frequent and move the engines to an old generation that never fills.
+        assertThat(Command.java(Abandoner.class, "-Xms2g", "-Xmn3m", "-XX:+UseSerialGC")
                         .succeed()
                         .errors())
                 .isEmpty();
@@ -127,14 +128,16 @@ class ResourcesTest {
     static final class Abandoner {
         static void main() throws Exception {
             SSLContext context = OURS.context(Authority.LOCALHOST);
+            SSLEngine[] inUse = new SSLEngine[1000];
             int most = 0;
             for (int i = 0; i < 100_000; i++) {
                 SSLEngine engine = context.createSSLEngine();
-                engine.setUseClientMode(i % 50 == 0);
+                engine.setUseClientMode(i % 500 == 0);
                 engine.beginHandshake();
+                inUse[i % inUse.length] = engine;
                 most = Math.max(most, HandleTable.size());
             }
-            assertThat(most).as("native connections at once").isLessThan(10_000);
+            assertThat(most).as("native connections at once").isLessThan(4000);
         }
     }
 

@@ -88,6 +88,7 @@ final class Handshake implements Director {
         session.localSchemes = choices.acceptedSchemes();
         resumption = new Resumption(settings, choices, session);
         Side side = settings.environment.side(settings.isClient());
+        Unclosed.makeRoom();
         wire = Call.get(call -> new Wire(call, side, this));
     }
 

@@ -37,6 +37,7 @@ final class Side {
 
     /** One that leaves identity and trust to the JDK's managers, and is freed when it is collected. */
     Side(LibraryContext library, boolean server) {
+        Unclosed.makeRoom();
         ContextSetup setup = new ContextSetup(server);
         setup.library = library;
         setup.leaveToDirectors();
