@@ -220,6 +220,20 @@ public final class Bundle implements AutoCloseable {
     }
 
     /**
+     * As {@link #chain()}, for one key of several, or a key from elsewhere. It is matched by
+     * {@code EVP_PKEY_eq}.
+     *
+     * @param key the key that the first certificate is for
+     * @return that certificate, then its issuers as far as this bundle has them
+     * @throws PkiFormatException if no certificate is for the key
+     */
+    public List<Certificate> chain(Key key) throws PkiFormatException {
+        Certificate leaf = Chains.forKeys(List.of(key), certificates())
+                .orElseThrow(() -> new PkiFormatException(source, "none of its certificates is for " + key));
+        return Chains.from(leaf, certificates());
+    }
+
+    /**
      * Converts this bundle to an in-memory PKCS#12 key store. Each private key and its chain go under the alias
      * {@code key-1}, {@code key-2} and so on; the certificates in no such chain are trusted entries, from
      * {@code certificate-1}. A key store cannot express distrust, so a {@linkplain Certificate#isRejected() rejected}

@@ -18,9 +18,12 @@ import static org.libcrypto4j.bindings.pki_h.OSSL_STORE_load;
 import static org.libcrypto4j.bindings.pki_h.OSSL_STORE_open_ex;
 
 import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.libcrypto4j.LibraryContext;
@@ -53,6 +56,7 @@ final class StoreSession {
         List<PkiObject> objects = new ArrayList<>();
         try {
             forEach(secret, info -> object(info).ifPresent(objects::add));
+            dropRepeatedKeys(objects);
             if (objects.isEmpty()) {
                 throw GIVEN_PIN.matcher(uri).find() && isStillLocked()
                         ? secret.wrong()
@@ -62,6 +66,34 @@ final class StoreSession {
         } catch (Throwable t) {
             objects.forEach(PkiObject::close);
             throw t;
+        }
+    }
+
+    /**
+     * pkcs11-provider copies a key into its session on first use, and a search then finds both. The copy ends with the
+     * handle that made it, so the first one found is kept: SoftHSM lists objects by age.
+     */
+    private static void dropRepeatedKeys(List<PkiObject> objects) {
+        List<Key> keys = objects.stream()
+                .filter(object -> object instanceof Key key && key.isPrivate())
+                .map(Key.class::cast)
+                .toList();
+        Set<ByteBuffer> seen = new HashSet<>();
+        for (Key key : keys) {
+            if (keys.size() > 1
+                    && publicHalf(key).filter(half -> !seen.add(half)).isPresent()) {
+                objects.remove(key);
+                key.close();
+            }
+        }
+    }
+
+    /** {@code EVP_PKEY_eq} would not do: to that provider, two private EC keys always differ. */
+    private static Optional<ByteBuffer> publicHalf(Key key) {
+        try {
+            return Optional.of(ByteBuffer.wrap(key.publicDer()));
+        } catch (OpenSslException notInTheToken) {
+            return Optional.empty();
         }
     }
 
