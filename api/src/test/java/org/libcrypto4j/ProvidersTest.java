@@ -17,6 +17,7 @@ import org.libcrypto4j.bio.DigestBio;
 import org.libcrypto4j.bio.MemoryBio;
 import org.libcrypto4j.bio.NullBio;
 import org.libcrypto4j.testing.Command;
+import org.libcrypto4j.testing.Fips;
 
 /** The legacy and FIPS providers, where they are installed. {@code docker/verify} insists that these run on trixie. */
 class ProvidersTest {
@@ -39,7 +40,7 @@ class ProvidersTest {
 
     @Test
     void aFipsContextServesApprovedAlgorithms() throws IOException {
-        LibraryContext fips = fips(installFips());
+        LibraryContext fips = Fips.context(directory);
 
         assertThat(fips.providers()).containsExactlyInAnyOrder("fips", "base");
         assertThat(digestOfAbc("SHA256", fips))
@@ -49,35 +50,12 @@ class ProvidersTest {
 
     @Test
     void aFipsContextRefusesMd5AndSaysWhy() throws IOException {
-        LibraryContext fips = fips(installFips());
+        LibraryContext fips = Fips.context(directory);
 
         assertThatThrownBy(() -> DigestBio.of("MD5", fips))
                 .isInstanceOf(OpenSslException.class)
                 .hasMessageContainingAll("Cannot fetch the digest MD5", "fips", "unsupported");
         assertThat(digestOfAbc("MD5", LibraryContext.system())).isEqualTo("900150983cd24fb0d6963f7d28e17f72");
-    }
-
-    private Path installFips() {
-        Path settings = directory.resolve("fipsmodule.cnf");
-        Command.openssl("fipsinstall", "-module", module("fips"), "-out", settings)
-                .succeed();
-        return settings;
-    }
-
-    private LibraryContext fips(Path moduleSettings) throws IOException {
-        Path configuration = Files.writeString(directory.resolve("openssl.cnf"), """
-                openssl_conf = init
-                .include %s
-                [init]
-                providers = providers
-                [providers]
-                fips = fips_sect
-                """.formatted(moduleSettings));
-        return LibraryContext.builder()
-                .configuration(configuration)
-                .provider("base")
-                .propertyQuery("fips=yes")
-                .build();
     }
 
     private static Path module(String name) {

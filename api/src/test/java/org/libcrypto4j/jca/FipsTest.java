@@ -2,11 +2,9 @@ package org.libcrypto4j.jca;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.io.NotSerializableException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.InvalidKeyException;
 import java.security.KeyPair;
@@ -29,14 +27,12 @@ import javax.crypto.spec.HKDFParameterSpec;
 import javax.crypto.spec.PBEKeySpec;
 import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.testing.Command;
+import org.libcrypto4j.testing.Fips;
 import org.libcrypto4j.testing.Samples;
 
 class FipsTest {
@@ -45,32 +41,7 @@ class FipsTest {
 
     @BeforeAll
     static void install(@TempDir Path directory) throws IOException {
-        Path module =
-                Path.of(Command.openssl("info", "-modulesdir").succeed().text().strip(), "fips.so");
-        if (!Files.exists(module)) {
-            return;
-        }
-        Path settings = directory.resolve("fipsmodule.cnf");
-        Command.openssl("fipsinstall", "-pedantic", "-module", module, "-out", settings)
-                .succeed();
-        Path configuration = Files.writeString(directory.resolve("openssl.cnf"), """
-                openssl_conf = init
-                .include %s
-                [init]
-                providers = providers
-                [providers]
-                fips = fips_sect
-                """.formatted(settings));
-        fips = new OpenSslProvider(LibraryContext.builder()
-                .configuration(configuration)
-                .provider("base")
-                .propertyQuery("fips=yes")
-                .build());
-    }
-
-    @BeforeEach
-    void needsTheModule() {
-        assumeTrue(fips != null, "the fips provider is not installed");
+        fips = new OpenSslProvider(Fips.context(directory, "-pedantic"));
     }
 
     @Test

@@ -11,12 +11,15 @@ import org.libcrypto4j.LibraryContext;
 public final class Fips {
     private Fips() {}
 
-    public static LibraryContext context(Path directory) throws IOException {
+    /** The options are those of {@code openssl fipsinstall}. */
+    public static LibraryContext context(Path directory, Object... options) throws IOException {
         Path module =
                 Path.of(Command.openssl("info", "-modulesdir").succeed().text().strip(), "fips.so");
         assumeTrue(Files.exists(module), "the fips provider is not installed");
         Path settings = directory.resolve("fipsmodule.cnf");
-        Command.openssl("fipsinstall", "-module", module, "-out", settings).succeed();
+        Command.openssl("fipsinstall", "-module", module, "-out", settings)
+                .with(options)
+                .succeed();
         Path configuration = Files.writeString(directory.resolve("openssl.cnf"), """
                 openssl_conf = init
                 .include %s
