@@ -9,11 +9,13 @@ import java.security.NoSuchAlgorithmException;
 import java.security.PrivateKey;
 import java.security.Provider;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Enumeration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
@@ -132,6 +134,47 @@ public final class OpenSslProvider extends Provider {
     public Set<Map.Entry<Object, Object>> entrySet() {
         fill();
         return super.entrySet();
+    }
+
+    @Override
+    public @Nullable Object getOrDefault(Object key, @Nullable Object fallback) {
+        fill();
+        return super.getOrDefault(key, fallback);
+    }
+
+    @Override
+    public int size() {
+        fill();
+        return super.size();
+    }
+
+    @Override
+    public Collection<Object> values() {
+        fill();
+        return super.values();
+    }
+
+    @Override
+    public Enumeration<Object> elements() {
+        fill();
+        return super.elements();
+    }
+
+    @Override
+    public void forEach(BiConsumer<? super Object, ? super Object> action) {
+        fill();
+        super.forEach(action);
+    }
+
+    /** By identity: that of a map would change as the table is made, and be the same for two contexts. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return this == other;
+    }
+
+    @Override
+    public int hashCode() {
+        return System.identityHashCode(this);
     }
 
     /** False if this thread is in the midst of it. No lock is held while classes load, so two threads may both try. */

@@ -193,6 +193,16 @@ class CipherTest {
                 .isInstanceOf(InvalidKeyException.class);
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {GCM, "ChaCha20-Poly1305"})
+    void theNonceOfADecryptionIsRefusedForAReplyWhereTheJdkRefusesIt(String name) throws Exception {
+        Cipher ours = ready(Cipher.getInstance(name, OURS), Cipher.DECRYPT_MODE);
+        Cipher jdk = ready(Cipher.getInstance(name), Cipher.DECRYPT_MODE);
+
+        assertThat(Peers.outcome(() -> ready(ours, Cipher.ENCRYPT_MODE).doFinal()))
+                .isEqualTo(Peers.outcome(() -> ready(jdk, Cipher.ENCRYPT_MODE).doFinal()));
+    }
+
     @Test
     void aNameWithASizeTakesOnlyThatSize() throws Exception {
         assertThat(ready(Cipher.getInstance("AES_256/GCM/NoPadding", OURS), Cipher.ENCRYPT_MODE)

@@ -12,9 +12,12 @@ import java.security.KeyStore;
 import java.security.Provider;
 import java.security.SecureRandom;
 import java.security.Security;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.ServiceLoader;
+import java.util.Set;
 import java.util.jar.JarEntry;
 import java.util.jar.JarFile;
 import java.util.jar.JarOutputStream;
@@ -52,6 +55,22 @@ class InstalledFirstTest {
                     .in(directory)
                     .succeed();
         }
+    }
+
+    @Test
+    void aNewProviderShowsItsWholeTableToAnyQuestion() {
+        int size = Peers.OURS.keySet().size();
+        Provider fresh = new OpenSslProvider();
+        Set<Provider> set = new HashSet<>(List.of(fresh));
+        List<Object> visited = new ArrayList<>();
+        fresh.forEach((key, _) -> visited.add(key));
+
+        assertThat(visited).hasSize(size);
+        assertThat(set.contains(fresh)).isTrue();
+        assertThat(new OpenSslProvider().size()).isEqualTo(size);
+        assertThat(new OpenSslProvider().values()).hasSize(size);
+        assertThat(Collections.list(new OpenSslProvider().elements())).hasSize(size);
+        assertThat(new OpenSslProvider().getOrDefault("Cipher.RSA", null)).isNotNull();
     }
 
     @Test

@@ -7,6 +7,7 @@ import static org.libcrypto4j.jca.Peers.OURS;
 
 import java.io.NotSerializableException;
 import java.lang.ref.WeakReference;
+import java.lang.reflect.Proxy;
 import java.math.BigInteger;
 import java.security.GeneralSecurityException;
 import java.security.InvalidAlgorithmParameterException;
@@ -44,9 +45,11 @@ import java.security.spec.XECPrivateKeySpec;
 import java.security.spec.XECPublicKeySpec;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import javax.crypto.DecapsulateException;
 import javax.crypto.KEM;
@@ -58,6 +61,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSsl;
+import org.libcrypto4j.internal.asn1.Der;
 
 class KeysTest {
     private static final List<Class<? extends KeySpec>> SPECS = List.of(
@@ -162,6 +166,101 @@ class KeysTest {
             assertThatThrownBy(() -> ours.generatePrivate(new PKCS8EncodedKeySpec(wrong)))
                     .isInstanceOf(InvalidKeySpecException.class);
         }
+    }
+
+    /** As a provider that checks nothing would give it. */
+    private record Unchecked(String getAlgorithm, String getFormat, String hex) implements PublicKey {
+        @Override
+        public byte[] getEncoded() {
+            return HexFormat.of().parseHex(hex);
+        }
+    }
+
+    @Test
+    void aKeyThatIsDestroyedDuringItsImportIsInvalid() {
+        PrivateKey real = Peers.jdkPair("secp256r1").getPrivate();
+        PrivateKey key = (PrivateKey) Proxy.newProxyInstance(
+                getClass().getClassLoader(), new Class<?>[] {PrivateKey.class}, (_, method, arguments) -> {
+                    if (method.getName().equals("getEncoded")) {
+                        throw new IllegalStateException("destroyed");
+                    }
+                    return method.invoke(real, arguments);
+                });
+
+        assertThatThrownBy(() -> Signature.getInstance("SHA256withECDSA", OURS).initSign(key))
+                .isInstanceOf(InvalidKeyException.class);
+    }
+
+    @Test
+    void aPublicKeyThatAnyoneCanSignForIsRefusedFromAnyProvider() throws Exception {
+        Der rsa = Der.of(Peers.jdkPair("RSA").getPublic().getEncoded());
+        Der ec = Der.of(Peers.jdkPair("secp256r1").getPublic().getEncoded());
+        byte[] modulus =
+                ((RSAPublicKey) Peers.jdkPair("RSA").getPublic()).getModulus().toByteArray();
+        byte[] numbers = Der.sequence(Der.element(Der.INTEGER, modulus), Der.element(Der.INTEGER, new byte[] {1}));
+        byte[] exponentOne = Der.sequence(rsa.child(0).encoded(), Der.element(Der.BIT_STRING, new byte[1], numbers));
+        byte[] infinity = Der.sequence(ec.child(0).encoded(), Der.element(Der.BIT_STRING, new byte[2]));
+
+        assertThatThrownBy(() -> Signature.getInstance("SHA256withRSA", OURS)
+                        .initVerify(new Unchecked("RSA", "X.509", HexFormat.of().formatHex(exponentOne))))
+                .isInstanceOf(InvalidKeyException.class);
+        assertThatThrownBy(() -> Signature.getInstance("SHA256withECDSA", OURS)
+                        .initVerify(new Unchecked("EC", "X.509", HexFormat.of().formatHex(infinity))))
+                .isInstanceOf(InvalidKeyException.class);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1025, 2049, 2050})
+    void anRsaKeyHasTheSizeThatWasAskedForOrIsRefused(int bits) throws Exception {
+        KeyPairGenerator generator = KeyPairGenerator.getInstance("RSA", OURS);
+
+        assertThat(Peers.outcome(() -> {
+                    generator.initialize(bits);
+                    return ((RSAPublicKey) generator.generateKeyPair().getPublic())
+                            .getModulus()
+                            .bitLength();
+                }))
+                .isEqualTo(bits == 2049 ? InvalidParameterException.class : String.valueOf(bits));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ML-DSA", "ML-KEM"})
+    void aTypeWithoutSizesTakesMinusOne(String name) throws Exception {
+        assumeTrue(Peers.offers("KeyPairGenerator", name));
+        KeyPairGenerator generator = KeyPairGenerator.getInstance(name, OURS);
+        generator.initialize(-1);
+
+        assertThat(generator.generateKeyPair().getPublic().getEncoded())
+                .hasSameSizeAs(Peers.jdkPair(name).getPublic().getEncoded());
+    }
+
+    @Test
+    void aDestroyedKeyHasNoSpecification() throws Exception {
+        KeyFactory factory = KeyFactory.getInstance("RSA", OURS);
+        PrivateKey key = (PrivateKey) factory.translateKey(Peers.jdkPair("RSA").getPrivate());
+        key.destroy();
+
+        assertThatThrownBy(() -> factory.getKeySpec(key, PKCS8EncodedKeySpec.class))
+                .isInstanceOf(InvalidKeySpecException.class);
+        assertThatThrownBy(() -> factory.translateKey(key)).isInstanceOf(InvalidKeyException.class);
+    }
+
+    @Test
+    void destroyingAnotherProvidersKeyEndsItsCopyOnceThatIsNoticed() throws Exception {
+        PrivateKey real = Peers.jdkPair("secp256r1").getPrivate();
+        AtomicBoolean destroyed = new AtomicBoolean();
+        PrivateKey key = (PrivateKey) Proxy.newProxyInstance(
+                getClass().getClassLoader(),
+                new Class<?>[] {PrivateKey.class},
+                (_, method, arguments) ->
+                        method.getName().equals("isDestroyed") ? destroyed.get() : method.invoke(real, arguments));
+        Signature earlier = Signature.getInstance("SHA256withECDSA", OURS);
+        earlier.initSign(key);
+        destroyed.set(true);
+
+        assertThatThrownBy(() -> Signature.getInstance("SHA256withECDSA", OURS).initSign(key))
+                .isInstanceOf(InvalidKeyException.class);
+        assertThatThrownBy(earlier::sign).isInstanceOf(SignatureException.class);
     }
 
     @Test

@@ -20,6 +20,7 @@ import java.security.spec.EdDSAParameterSpec;
 import java.security.spec.MGF1ParameterSpec;
 import java.security.spec.PSSParameterSpec;
 import java.security.spec.RSAKeyGenParameterSpec;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -38,6 +39,22 @@ class SignatureTest {
 
     static List<String> names() {
         return Peers.shared("Signature");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"secp256r1", "secp384r1"})
+    void ecdsaTakesOnlyItsKeysCurveAsParameters(String curve) throws Exception {
+        List<Object> outcomes = new ArrayList<>();
+        for (Signature signature :
+                List.of(Signature.getInstance("SHA256withECDSA", OURS), Signature.getInstance("SHA256withECDSA"))) {
+            signature.initVerify(Peers.jdkPair("secp256r1").getPublic());
+            outcomes.add(Peers.outcome(() -> {
+                signature.setParameter(Peers.jdkPair(curve).getPublic().getParams());
+                return "taken";
+            }));
+        }
+
+        assertThat(outcomes.getFirst()).isEqualTo(outcomes.getLast());
     }
 
     @Test

@@ -19,13 +19,17 @@ import java.security.Signature;
 import java.security.interfaces.ECKey;
 import java.security.interfaces.ECPrivateKey;
 import java.security.interfaces.RSAKey;
+import java.security.spec.MGF1ParameterSpec;
+import java.security.spec.PSSParameterSpec;
 import java.util.List;
+import javax.crypto.BadPaddingException;
 import javax.crypto.Cipher;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.libcrypto4j.LibraryContext;
+import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.pki.Bundle;
 import org.libcrypto4j.pki.Store;
 import org.libcrypto4j.testing.Samples;
@@ -42,7 +46,7 @@ class TokenKeyTest {
         provider = new OpenSslProvider(settings().build());
     }
 
-    /** Or a key that has been used and not yet collected would be in the shared token twice, for the next test. */
+    /** Or the collector could free a key's copy in the shared token while another test searches it. */
     static LibraryContext.Builder settings() throws IOException {
         Path usual = SoftToken.shared().configuration();
         Path file = Files.writeString(
@@ -51,9 +55,13 @@ class TokenKeyTest {
     }
 
     static KeyPair pair(String label, OpenSslProvider provider) throws Exception {
+        return pair(label, provider, settings().build());
+    }
+
+    private static KeyPair pair(String label, OpenSslProvider provider, LibraryContext context) throws Exception {
         try (UiMethod pin = UiMethod.fixed(SoftToken.PIN.toCharArray());
                 Bundle held = Store.of(SoftToken.uri(label))
-                        .context(settings().build())
+                        .context(context)
                         .passphrase(pin)
                         .load()) {
             return new KeyPair(held.privateKey().toJdkPublicKey(), provider.privateKey(held.privateKey()));
@@ -88,6 +96,85 @@ class TokenKeyTest {
         ours.init(Cipher.DECRYPT_MODE, pair.getPrivate());
 
         assertThat(ours.doFinal(jdk.doFinal(Samples.utf8("hello")))).asString().isEqualTo("hello");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {SoftToken.EC, SoftToken.RSA})
+    void aKeyThatIsInUseLoadsAgainAndOutlivesTheFirstHandle(String label) throws Exception {
+        String name = label.equals(SoftToken.EC) ? "SHA256withECDSA" : "SHA256withRSA";
+        KeyPair earlier = pair(label, provider, token.context());
+        assertSigns(name, earlier);
+        for (int i = 0; i < 3; i++) {
+            KeyPair later = pair(label, provider, token.context());
+            earlier.getPrivate().destroy();
+            assertSigns(name, later);
+            earlier = later;
+        }
+        earlier.getPrivate().destroy();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"SHA256withRSA", "RSASSA-PSS", "SHA256withECDSA"})
+    void anAbandonedMessageLeavesTheTokenUsable(String name) throws Exception {
+        KeyPair pair = pair(name.contains("RSA") ? SoftToken.RSA : SoftToken.EC, provider);
+        byte[] message = Samples.random(70_000);
+        Signature ours = Signature.getInstance(name, provider);
+        Signature jdk = Signature.getInstance(name);
+        if (name.equals("RSASSA-PSS")) {
+            PSSParameterSpec parameters = new PSSParameterSpec("SHA-384", "MGF1", MGF1ParameterSpec.SHA384, 20, 1);
+            ours.setParameter(parameters);
+            jdk.setParameter(parameters);
+        }
+        for (int i = 0; i < 3; i++) {
+            ours.initSign(pair.getPrivate());
+            ours.update(message);
+        }
+        jdk.initVerify(pair.getPublic());
+        jdk.update(message);
+
+        assertThat(jdk.verify(ours.sign())).isTrue();
+        assertThat(jdk.verify(ours.sign())).isTrue();
+    }
+
+    @Test
+    void aDecryptionThatTheTokenRefusesSaysWhy() throws Exception {
+        Cipher cipher = Cipher.getInstance("RSA/ECB/OAEPWithSHA-256AndMGF1Padding", provider);
+        cipher.init(Cipher.DECRYPT_MODE, pair(SoftToken.RSA, provider).getPrivate());
+
+        assertThatThrownBy(() -> cipher.doFinal(new byte[256]))
+                .isInstanceOf(BadPaddingException.class)
+                .hasCauseInstanceOf(OpenSslException.class);
+    }
+
+    @Test
+    void differentKeysOfOneTokenAreAllLoaded() throws Exception {
+        KeyPair inUse = pair(SoftToken.EC, provider, token.context());
+        assertSigns("SHA256withECDSA", inUse);
+        try (UiMethod pin = UiMethod.fixed(SoftToken.PIN.toCharArray());
+                Bundle all = Store.of("pkcs11:token=test;type=private")
+                        .context(token.context())
+                        .passphrase(pin)
+                        .load()) {
+            assertThat(all.keys()).extracting(key -> key.algorithm()).containsExactlyInAnyOrder("EC", "EC", "RSA");
+        } finally {
+            inUse.getPrivate().destroy();
+        }
+    }
+
+    @Test
+    void aKeyStoreHoldsSeveralKeysOfAToken() throws Exception {
+        ByteArrayOutputStream file = new ByteArrayOutputStream();
+        for (String label : List.of(SoftToken.EC, SoftToken.RSA)) {
+            file.write(SoftToken.standIn(label));
+            file.write(Files.readAllBytes(token.certificate(label)));
+        }
+        KeyStore store = KeyStore.getInstance("PEM", provider);
+        store.load(new ByteArrayInputStream(file.toByteArray()), SoftToken.PIN.toCharArray());
+
+        assertSigns("SHA256withECDSA", new KeyPair(store.getCertificate("key-1").getPublicKey(), (PrivateKey)
+                store.getKey("key-1", null)));
+        assertSigns("SHA256withRSA", new KeyPair(store.getCertificate("key-2").getPublicKey(), (PrivateKey)
+                store.getKey("key-2", null)));
     }
 
     @Test
@@ -134,5 +221,13 @@ class TokenKeyTest {
         } finally {
             Security.removeProvider(provider.getName());
         }
+    }
+
+    private void assertSigns(String name, KeyPair pair) throws Exception {
+        Signature ours = Signature.getInstance(name, provider);
+        Signature jdk = Signature.getInstance(name);
+        ours.initSign(pair.getPrivate());
+        jdk.initVerify(pair.getPublic());
+        assertThat(jdk.verify(ours.sign())).isTrue();
     }
 }

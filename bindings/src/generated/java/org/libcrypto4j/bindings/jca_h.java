@@ -2099,67 +2099,6 @@ public class jca_h extends c_types {
         }
     }
 
-    private static class EVP_PKEY_is_a {
-        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
-            jca_h.C_INT,
-            jca_h.C_POINTER,
-            jca_h.C_POINTER
-        );
-
-        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("EVP_PKEY_is_a");
-
-        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
-    }
-
-    /**
-     * Function descriptor for:
-     * {@snippet lang=c :
-     * int EVP_PKEY_is_a(const EVP_PKEY *pkey, const char *name)
-     * }
-     */
-    public static FunctionDescriptor EVP_PKEY_is_a$descriptor() {
-        return EVP_PKEY_is_a.DESC;
-    }
-
-    /**
-     * Downcall method handle for:
-     * {@snippet lang=c :
-     * int EVP_PKEY_is_a(const EVP_PKEY *pkey, const char *name)
-     * }
-     */
-    public static MethodHandle EVP_PKEY_is_a$handle() {
-        return EVP_PKEY_is_a.HANDLE;
-    }
-
-    /**
-     * Address for:
-     * {@snippet lang=c :
-     * int EVP_PKEY_is_a(const EVP_PKEY *pkey, const char *name)
-     * }
-     */
-    public static MemorySegment EVP_PKEY_is_a$address() {
-        return EVP_PKEY_is_a.ADDR;
-    }
-
-    /**
-     * {@snippet lang=c :
-     * int EVP_PKEY_is_a(const EVP_PKEY *pkey, const char *name)
-     * }
-     */
-    public static int EVP_PKEY_is_a(MemorySegment pkey, MemorySegment name) {
-        var mh$ = EVP_PKEY_is_a.HANDLE;
-        try {
-            if (TRACE_DOWNCALLS) {
-                traceDowncall("EVP_PKEY_is_a", pkey, name);
-            }
-            return (int)mh$.invokeExact(pkey, name);
-        } catch (Error | RuntimeException ex) {
-           throw ex;
-        } catch (Throwable ex$) {
-           throw new AssertionError("should not reach here", ex$);
-        }
-    }
-
     private static class EVP_PKEY_get_size {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             jca_h.C_INT,

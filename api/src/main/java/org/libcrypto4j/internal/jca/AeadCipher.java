@@ -101,9 +101,10 @@ final class AeadCipher extends CipherService {
         return fresh;
     }
 
-    // The JDK's two ciphers refuse with different exceptions.
+    // The JDK's two ciphers refuse with different exceptions, and its ChaCha20 also what it has just decrypted with.
     private void claim(byte[] key, byte[] newNonce) throws InvalidKeyException, InvalidAlgorithmParameterException {
-        if (Arrays.equals(newNonce, usedNonce) && MessageDigest.isEqual(key, usedKey)) {
+        boolean hasEncrypted = Arrays.equals(newNonce, usedNonce) && MessageDigest.isEqual(key, usedKey);
+        if (hasEncrypted || (!isGcm && Arrays.equals(newNonce, nonce) && context.hasKey(key))) {
             Secrets.wipe(key);
             String problem = "Cannot encrypt again with the same key and nonce";
             if (isGcm) {

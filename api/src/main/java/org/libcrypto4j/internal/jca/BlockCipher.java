@@ -15,6 +15,7 @@ import javax.crypto.BadPaddingException;
 import javax.crypto.IllegalBlockSizeException;
 import javax.crypto.spec.IvParameterSpec;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.bio.MappedFiles;
 
 /**
  * AES in ECB, CBC and CTR. Partial blocks and padding stay in Java, so that C always writes exactly as much as it
@@ -172,7 +173,7 @@ final class BlockCipher extends CipherService {
             return 0;
         }
         byte[] before = chain;
-        out.copyFrom(pending.view()).asSlice(pending.size()).copyFrom(in);
+        MappedFiles.copy(in, out.copyFrom(pending.view()).asSlice(pending.size()), in.byteSize());
         run(out, out);
         chain = before;
         // Without a branch on any one byte.

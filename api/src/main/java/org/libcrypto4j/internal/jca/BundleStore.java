@@ -1,11 +1,8 @@
 package org.libcrypto4j.internal.jca;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.lang.foreign.MemorySegment;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.KeyStoreException;
@@ -78,7 +75,7 @@ final class BundleStore extends KeyStoreSpi {
         rejected.forEach(trusted::remove);
         List<Key> keys = bundle.keys().stream().filter(Key::isPrivate).toList();
         for (Key key : keys) {
-            var members = keys.size() == 1 ? bundle.chain() : chainAmongSeveral(key, bundle);
+            var members = bundle.chain(key);
             // The JDK's trust managers take the certificate of a key entry as trusted.
             if (rejected.contains(members.getFirst())) {
                 throw new KeyStoreException("The certificate for " + key + " is marked as rejected");
@@ -94,25 +91,6 @@ final class BundleStore extends KeyStoreSpi {
             found.put("certificate-" + (found.size() - keys.size() + 1), new Entry(null, List.of(certificate.toJdk())));
         }
         return found;
-    }
-
-    /** A bundle finds the chain of one key, so it is given the certificates again with just this key. */
-    private List<org.libcrypto4j.pki.Certificate> chainAmongSeveral(Key key, Bundle bundle) throws IOException {
-        var all = bundle.certificates();
-        Pending text = new Pending();
-        byte[] pem = key.toPem();
-        text.add(pem, 0, pem.length);
-        Secrets.wipe(pem);
-        all.forEach(certificate -> text.add(MemorySegment.ofArray(certificate.toPem())));
-        byte[] file = text.view().toArray(JAVA_BYTE);
-        text.clear();
-        try (Bundle single = Bundle.reader().context(library).read(file)) {
-            return single.chain().stream()
-                    .map(member -> all.get(all.indexOf(member)))
-                    .toList();
-        } finally {
-            Secrets.wipe(file);
-        }
     }
 
     private Optional<Entry> entry(String alias) {

@@ -63,10 +63,14 @@ final class CipherContext {
             cipher = variantFor(bytes);
             loadedIvLength = -1;
         }
-        keyed &= encrypting == encrypts && MessageDigest.isEqual(bytes, key);
+        keyed &= encrypting == encrypts && hasKey(bytes);
         Secrets.wipe(key);
         key = bytes;
         encrypts = encrypting;
+    }
+
+    boolean hasKey(byte[] bytes) {
+        return MessageDigest.isEqual(bytes, key);
     }
 
     boolean encrypts() {

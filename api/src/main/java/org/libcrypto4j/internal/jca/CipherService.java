@@ -27,6 +27,7 @@ import javax.crypto.NoSuchPaddingException;
 import javax.crypto.ShortBufferException;
 import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.bio.MappedFiles;
 
 /** The many overloads of {@code Cipher}, brought down to {@link #update} and {@link #finish} on segments. */
 abstract class CipherService extends CipherSpi {
@@ -254,7 +255,7 @@ abstract class CipherService extends CipherSpi {
         try {
             written = finish(in, MemorySegment.ofArray(aside));
             Failures.requireRoom(room.byteSize(), written);
-            MemorySegment.copy(aside, 0, room, JAVA_BYTE, 0, written);
+            MappedFiles.copy(MemorySegment.ofArray(aside), room, written);
             return written;
         } finally {
             Secrets.wipe(aside);

@@ -2,7 +2,11 @@ package org.libcrypto4j.internal.jca;
 
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import java.security.AsymmetricKey;
+import java.security.InvalidAlgorithmParameterException;
 import java.security.SignatureException;
+import java.security.spec.AlgorithmParameterSpec;
+import java.security.spec.ECParameterSpec;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.asn1.Der;
@@ -12,11 +16,30 @@ final class EcdsaSignature extends SignatureService {
     private static final List<KeyType> TYPES = List.of(KeyType.EC);
 
     private final boolean isP1363;
+    private @Nullable AlgorithmParameterSpec curve;
 
     /** Without a digest, the caller has made one. */
     EcdsaSignature(Catalog catalog, @Nullable String digest, boolean isP1363) {
         super(catalog, TYPES, digest == null ? Input.RAW : Input.HASHED, digest);
         this.isP1363 = isP1363;
+    }
+
+    @Override
+    void accept(NativeKey candidate, AsymmetricKey given) {
+        curve = given.getParams();
+    }
+
+    /** Some certificates repeat the key's curve in their signature algorithm. */
+    @Override
+    protected void engineSetParameter(@Nullable AlgorithmParameterSpec given)
+            throws InvalidAlgorithmParameterException {
+        boolean fits = given instanceof ECParameterSpec stated
+                && (!(curve instanceof ECParameterSpec own)
+                        || (own.getCurve().equals(stated.getCurve())
+                                && own.getGenerator().equals(stated.getGenerator())));
+        if (given != null && !fits) {
+            throw new InvalidAlgorithmParameterException("The only parameters of ECDSA are the key's curve");
+        }
     }
 
     @Override

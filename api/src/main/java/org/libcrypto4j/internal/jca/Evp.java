@@ -20,13 +20,15 @@ import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.Pin;
 import org.libcrypto4j.internal.Upcalls;
+import org.libcrypto4j.internal.bio.MappedFiles;
 
 /**
  * The calls of digests, MACs and ciphers, where a {@link Call} would cost more than the work.
  *
  * <p>Each takes heap or native segments. If the algorithm is {@code quick}, that is, it only computes, the call is a
- * {@code critical} one, straight from the heap. Any other is made inside a {@code Call}, on copies. Either way a
- * failure is a {@link ProviderException}. Each group links on first use.
+ * {@code critical} one, straight from the heap. Any other is made inside a {@code Call}, on copies. So is one on a
+ * mapped file, which would crash C if it were cut short. Either way a failure is a {@link ProviderException}. Each
+ * group links on first use.
  */
 final class Evp {
     /** The most input for one call, since the collector waits for a critical one. Whole blocks of every cipher. */
@@ -70,7 +72,7 @@ final class Evp {
 
         static void update(boolean quick, MemorySegment context, MemorySegment data) {
             try {
-                UPDATE.invokeExact(quick, context, data.asReadOnly(), data.byteSize());
+                UPDATE.invokeExact(quick && !data.isMapped(), context, data.asReadOnly(), data.byteSize());
             } catch (Throwable t) {
                 throw Upcalls.rethrow(t);
             }
@@ -126,7 +128,7 @@ final class Evp {
 
         static void update(boolean quick, MemorySegment context, MemorySegment data) {
             try {
-                UPDATE.invokeExact(quick, context, data.asReadOnly(), data.byteSize());
+                UPDATE.invokeExact(quick && !data.isMapped(), context, data.asReadOnly(), data.byteSize());
             } catch (Throwable t) {
                 throw Upcalls.rethrow(t);
             }
@@ -195,9 +197,10 @@ final class Evp {
         /** Returns how much it wrote, for which the caller has made room. */
         static int update(boolean quick, MemorySegment context, MemorySegment in, MemorySegment out) {
             int[] written = new int[1];
+            boolean isCritical = quick && !in.isMapped() && !out.isMapped();
             try {
                 UPDATE.invokeExact(
-                        quick, context, out, MemorySegment.ofArray(written), in.asReadOnly(), (int) in.byteSize());
+                        isCritical, context, out, MemorySegment.ofArray(written), in.asReadOnly(), (int) in.byteSize());
             } catch (Throwable t) {
                 throw Upcalls.rethrow(t);
             }
@@ -216,7 +219,7 @@ final class Evp {
 
         static void control(boolean quick, MemorySegment context, int command, int number, MemorySegment data) {
             try {
-                CTRL.invokeExact(quick, context, command, number, data);
+                CTRL.invokeExact(quick && !data.isMapped(), context, command, number, data);
             } catch (Throwable t) {
                 throw Upcalls.rethrow(t);
             }
@@ -270,8 +273,8 @@ final class Evp {
         return Call.<@Nullable Object, Throwable>get(call -> {
             Object[] copies = arguments.clone();
             for (int i = 0; i < copies.length; i++) {
-                if (arguments[i] instanceof MemorySegment heap && !heap.isNative()) {
-                    copies[i] = call.secret(heap.byteSize()).copyFrom(heap);
+                if (arguments[i] instanceof MemorySegment given && Operations.needsCopy(given)) {
+                    copies[i] = Operations.copy(call, given);
                 }
             }
             Object result = function.invokeWithArguments(copies);
@@ -279,8 +282,8 @@ final class Evp {
                 throw Failures.unchecked(call.failure("run " + name));
             }
             for (int i = 0; i < copies.length; i++) {
-                if (arguments[i] instanceof MemorySegment heap && !heap.isNative() && !heap.isReadOnly()) {
-                    heap.copyFrom((MemorySegment) copies[i]);
+                if (arguments[i] instanceof MemorySegment given && Operations.needsCopy(given) && !given.isReadOnly()) {
+                    MappedFiles.copy((MemorySegment) copies[i], given, given.byteSize());
                 }
             }
             return result;

@@ -1,11 +1,15 @@
 package org.libcrypto4j.internal.jca;
 
+import java.io.UncheckedIOException;
 import java.security.ProviderException;
+import java.util.List;
 import java.util.function.Function;
 import javax.crypto.ShortBufferException;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.x509.Shortage;
 
 /** OpenSSL's failures as the JDK's exceptions, with the cause kept. */
 final class Failures {
@@ -28,6 +32,15 @@ final class Failures {
             return Call.get(body);
         } catch (OpenSslException e) {
             throw unchecked(e);
+        }
+    }
+
+    /** Throws before a lack of memory is taken for an answer, such as a bad signature. */
+    static void requireMemory(List<OpenSslError> errors, String action) {
+        try {
+            Shortage.require(errors, action);
+        } catch (UncheckedIOException e) {
+            throw new ProviderException("Cannot " + action + ": OpenSSL ran out of memory", e.getCause());
         }
     }
 

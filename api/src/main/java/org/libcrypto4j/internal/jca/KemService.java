@@ -56,6 +56,7 @@ record KemService(LibraryContext library, List<KeyType> types) implements KEMSpi
         @Override
         public KEM.Encapsulated engineEncapsulate(int from, int to, String algorithm) {
             Objects.checkFromToIndex(from, to, SECRET_SIZE);
+            Objects.requireNonNull(algorithm);
             return Failures.unlikely(call -> {
                 MemorySegment context = Operations.context(call, key);
                 call.check(EVP_PKEY_encapsulate_init(context, NULL), "encapsulate");
@@ -75,6 +76,7 @@ record KemService(LibraryContext library, List<KeyType> types) implements KEMSpi
         public SecretKey engineDecapsulate(byte[] message, int from, int to, String algorithm)
                 throws DecapsulateException {
             Objects.checkFromToIndex(from, to, SECRET_SIZE);
+            Objects.requireNonNull(algorithm);
             if (message.length != key.size()) {
                 throw new DecapsulateException("An encapsulation has " + key.size() + " bytes, not " + message.length);
             }

@@ -46,7 +46,7 @@ final class KeyFactoryService extends KeyFactorySpi {
     @Override
     protected Key engineTranslateKey(@Nullable Key key) throws InvalidKeyException {
         if (key instanceof OwnPrivateKey own && own.nativeKey().library().equals(library)) {
-            own.nativeKey().require(types);
+            NativeKeys.of(own, library).require(types);
             return key;
         }
         return switch (key) {

@@ -24,6 +24,10 @@ import org.libcrypto4j.pki.Key;
 /** A {@code KeyPairGenerator}, by {@code EVP_PKEY_generate}, with the JDK's default sizes. */
 final class KeyPairService extends KeyPairGeneratorSpi {
     private static final int LONGEST_RSA = 16_384;
+
+    /** Past this, OpenSSL would round an odd size down without a word. */
+    private static final int ONLY_EVEN_RSA = 2048;
+
     private static final Map<Integer, String> CURVES = Map.of(224, "P-224", 256, "P-256", 384, "P-384", 521, "P-521");
     private static final Map<KeyType, Integer> SIZES =
             Map.of(KeyType.ED25519, 255, KeyType.X25519, 255, KeyType.ED448, 448, KeyType.X448, 448);
@@ -47,6 +51,10 @@ final class KeyPairService extends KeyPairGeneratorSpi {
 
     @Override
     public void initialize(int bits, SecureRandom random) {
+        // The JDK's way to give only a generator, for the types that have no size.
+        if (bits == -1 && type.family().startsWith("ML-")) {
+            return;
+        }
         try {
             switch (type) {
                 case RSA, RSA_PSS -> options = rsa(new RSAKeyGenParameterSpec(bits, RSAKeyGenParameterSpec.F4));
@@ -87,7 +95,7 @@ final class KeyPairService extends KeyPairGeneratorSpi {
             throw new InvalidAlgorithmParameterException("An RSAKeyGenParameterSpec is needed");
         }
         int bits = spec.getKeysize();
-        if (bits < NativeKey.SHORTEST_RSA || bits > LONGEST_RSA) {
+        if (bits < NativeKey.SHORTEST_RSA || bits > LONGEST_RSA || (bits > ONLY_EVEN_RSA && bits % 2 != 0)) {
             throw noSuchSize(bits);
         }
         BigInteger exponent = Objects.requireNonNullElse(spec.getPublicExponent(), RSAKeyGenParameterSpec.F4);

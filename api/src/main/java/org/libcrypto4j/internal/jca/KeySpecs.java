@@ -76,7 +76,12 @@ final class KeySpecs {
             throw new InvalidKeyException("The key has been destroyed");
         }
         String format = key instanceof PrivateKey ? "PKCS#8" : "X.509";
-        byte[] der = format.equalsIgnoreCase(key.getFormat()) ? key.getEncoded() : null;
+        byte[] der;
+        try {
+            der = format.equalsIgnoreCase(key.getFormat()) ? key.getEncoded() : null;
+        } catch (IllegalStateException justNow) {
+            throw new InvalidKeyException("The key has been destroyed", justNow);
+        }
         if (der != null) {
             return der;
         }

@@ -1,7 +1,5 @@
 package org.libcrypto4j.internal.jca;
 
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-
 import java.lang.foreign.MemorySegment;
 import java.security.AlgorithmParameters;
 import java.security.InvalidAlgorithmParameterException;
@@ -16,6 +14,7 @@ import java.util.List;
 import javax.crypto.IllegalBlockSizeException;
 import javax.crypto.spec.IvParameterSpec;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.bio.MappedFiles;
 
 /** AES key wrap: RFC 3394, and with padding RFC 5649. */
 final class KeyWrapCipher extends CipherService {
@@ -76,7 +75,7 @@ final class KeyWrapCipher extends CipherService {
             try {
                 context.start(iv);
                 int written = crypt(in, result);
-                MemorySegment.copy(result, 0, out, JAVA_BYTE, 0, written);
+                MappedFiles.copy(MemorySegment.ofArray(result), out, written);
                 return written;
             } finally {
                 Secrets.wipe(result);

@@ -9,7 +9,6 @@ import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_get0_provider;
 import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_get_bn_param;
 import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_get_octet_string_param;
 import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_get_size;
-import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_is_a;
 import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_get_bits;
 import static org.libcrypto4j.bindings.pki_h.EVP_PKEY_private_check;
 
@@ -53,7 +52,7 @@ public final class NativeKey {
         this.handle = handle;
         this.isPrivate = isPrivate;
         this.library = library;
-        facts = Call.get(call -> factsOf(call, call.use(handle)));
+        facts = Call.get(call -> factsOf(handle.algorithm(), call.use(handle)));
         ballast = new byte[1024 + 8 * facts.size];
     }
 
@@ -69,7 +68,7 @@ public final class NativeKey {
             }
             Optional<byte[]> completed = isPrivate ? RsaPrimes.complete(der) : Optional.empty();
             try {
-                return new NativeKey(Key.fromDer(completed.orElse(der), library), isPrivate, library).checked();
+                return new NativeKey(Key.fromDer(completed.orElse(der), library), isPrivate, library).checked(der);
             } finally {
                 completed.ifPresent(Secrets::wipe);
             }
@@ -81,10 +80,21 @@ public final class NativeKey {
     }
 
     /** Refuses what the JDK does, and OpenSSL's decoder lets pass. */
-    private NativeKey checked() throws OpenSslException, InvalidKeyException {
+    private NativeKey checked(byte[] der) throws OpenSslException, InvalidKeyException {
         boolean isRsa = facts.type == KeyType.RSA || facts.type == KeyType.RSA_PSS;
         if (isRsa && facts.size * Byte.SIZE < SHORTEST_RSA) {
             throw new InvalidKeyException("An RSA key has at least " + SHORTEST_RSA + " bits");
+        }
+        if (isRsa && !isPrivate) {
+            BigInteger exponent = number("e").orElse(BigInteger.ZERO);
+            if (exponent.compareTo(BigInteger.TWO) <= 0
+                    || exponent.compareTo(number("n").orElse(BigInteger.ZERO)) >= 0) {
+                throw new InvalidKeyException("The public exponent is below 3, or not below the modulus");
+            }
+        }
+        // Its encoding is one byte, after the bit string's own. Anyone could sign for it.
+        if (!isPrivate && facts.type == KeyType.EC && Der.of(der).child(1).content().length <= 2) {
+            throw new InvalidKeyException("The public key is the point at infinity");
         }
         if (isPrivate && facts.type == KeyType.EC) {
             Call.run(call -> call.check(EVP_PKEY_private_check(Operations.context(call, this)), "use the EC key"));
@@ -92,9 +102,10 @@ public final class NativeKey {
         return this;
     }
 
-    private static Facts factsOf(Call call, MemorySegment key) {
+    // By name, as EVP_PKEY_is_a says no when memory runs out, and the answer is remembered.
+    private static Facts factsOf(String name, MemorySegment key) {
         KeyType type = Arrays.stream(KeyType.values())
-                .filter(candidate -> EVP_PKEY_is_a(key, call.string(candidate.nativeName())) == 1)
+                .filter(candidate -> candidate.nativeName().equalsIgnoreCase(name))
                 .findFirst()
                 .orElse(null);
         return new Facts(
@@ -132,6 +143,7 @@ public final class NativeKey {
         return Call.get(call -> {
             MemorySegment cell = call.pointerCell();
             if (EVP_PKEY_get_bn_param(call.use(handle), call.string(name), cell) <= 0) {
+                Failures.requireMemory(call.drainErrors(), "read the key");
                 return Optional.empty();
             }
             MemorySegment number = call.own(cell.get(ADDRESS, 0), jca_h::BN_clear_free);

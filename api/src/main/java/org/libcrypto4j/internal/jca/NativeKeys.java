@@ -60,7 +60,10 @@ public final class NativeKeys {
             throw new InvalidKeyException("A private or a public key is needed");
         }
         if (key instanceof PrivateKey secret && secret.isDestroyed()) {
-            IMPORTED.remove(new Identity(key, library));
+            NativeKey copy = IMPORTED.remove(new Identity(key, library));
+            if (copy != null) {
+                copy.destroy();
+            }
             throw new InvalidKeyException("The key has been destroyed");
         }
         if (key instanceof OwnPrivateKey own) {

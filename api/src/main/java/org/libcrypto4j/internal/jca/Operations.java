@@ -17,6 +17,7 @@ import org.libcrypto4j.bindings.ossl_param_st;
 import org.libcrypto4j.bindings.pki_h;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.asn1.Params;
+import org.libcrypto4j.internal.bio.MappedFiles;
 
 /** What the operations inside a {@link Call} have in common. */
 final class Operations {
@@ -54,9 +55,16 @@ final class Operations {
         return buffer.asSlice(0, length.get(JAVA_LONG, 0)).toArray(JAVA_BYTE);
     }
 
+    /** Whether C may not be given its address in an ordinary call. */
+    static boolean needsCopy(MemorySegment data) {
+        return !data.isNative() || data.isMapped();
+    }
+
     /** A native copy, wiped when the call ends. */
     static MemorySegment copy(Call call, MemorySegment data) {
-        return call.secret(data.byteSize()).copyFrom(data);
+        MemorySegment copy = call.secret(data.byteSize());
+        MappedFiles.copy(data, copy, data.byteSize());
+        return copy;
     }
 
     /** Runs a key derivation function, by {@code EVP_KDF_derive}. */

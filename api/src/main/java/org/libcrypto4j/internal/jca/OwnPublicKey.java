@@ -65,9 +65,6 @@ sealed class OwnPublicKey implements PublicKey {
             Der numbers = Der.of(bits());
             modulus = new BigInteger(1, numbers.child(0).content());
             exponent = new BigInteger(1, numbers.child(1).content());
-            if (exponent.compareTo(BigInteger.TWO) <= 0 || exponent.compareTo(modulus) >= 0) {
-                throw new InvalidKeyException("The public exponent is below 3, or not below the modulus");
-            }
         }
 
         @Override

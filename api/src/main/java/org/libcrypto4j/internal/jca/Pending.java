@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import java.lang.foreign.MemorySegment;
 import java.security.ProviderException;
 import java.util.Arrays;
+import org.libcrypto4j.internal.bio.MappedFiles;
 
 /** Bytes that wait in Java for a native call. None is left behind when the array grows or is cleared. */
 final class Pending {
@@ -37,7 +38,11 @@ final class Pending {
     void add(MemorySegment data) {
         int length = (int) data.byteSize();
         makeRoom(length);
-        MemorySegment.copy(data, JAVA_BYTE, 0, bytes, size, length);
+        if (data.isMapped()) {
+            MappedFiles.copy(data, MemorySegment.ofArray(bytes).asSlice(size), length);
+        } else {
+            MemorySegment.copy(data, JAVA_BYTE, 0, bytes, size, length);
+        }
         size += length;
     }
 

@@ -34,6 +34,7 @@ import javax.crypto.spec.PSource;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.internal.Call;
+import org.libcrypto4j.internal.bio.MappedFiles;
 
 /** RSA with OAEP or PKCS#1 padding. As in the JDK, the latter also encrypts with a private key, which is to sign. */
 final class RsaCipher extends CipherService {
@@ -136,15 +137,19 @@ final class RsaCipher extends CipherService {
         }
         try {
             byte[] result = Call.get(call -> run(call, current, Operations.copy(call, pending.view())));
-            out.copyFrom(MemorySegment.ofArray(result));
+            MappedFiles.copy(MemorySegment.ofArray(result), out, result.length);
             Secrets.wipe(result);
             return result.length;
         } catch (OpenSslException e) {
             if (current.encrypts) {
                 throw Failures.unchecked(e);
             }
-            // Without OpenSSL's reasons, which would tell one fault in the padding from another.
-            throw new BadPaddingException("Padding error in decryption");
+            Failures.requireMemory(e.errors(), "decrypt with RSA");
+            // OpenSSL's reasons would tell one fault in the padding from another. A token has faults of its own.
+            String problem = "Padding error in decryption";
+            throw current.key.isSoftware()
+                    ? new BadPaddingException(problem)
+                    : Failures.as(_ -> new BadPaddingException(problem), e);
         }
     }
 

@@ -2,11 +2,15 @@ package org.libcrypto4j.internal.jca;
 
 import static java.lang.foreign.MemorySegment.NULL;
 import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static org.libcrypto4j.bindings.evp_h.EVP_DigestFinal_ex;
 import static org.libcrypto4j.bindings.evp_h.EVP_MD_CTX_free;
 import static org.libcrypto4j.bindings.evp_h.EVP_MD_CTX_new;
+import static org.libcrypto4j.bindings.jca_h.EVP_DigestInit_ex2;
 import static org.libcrypto4j.bindings.jca_h.EVP_DigestSign;
 import static org.libcrypto4j.bindings.jca_h.EVP_DigestSignFinal;
 import static org.libcrypto4j.bindings.jca_h.EVP_DigestSignUpdate;
+import static org.libcrypto4j.bindings.jca_h.EVP_DigestUpdate;
 import static org.libcrypto4j.bindings.jca_h.EVP_DigestVerify;
 import static org.libcrypto4j.bindings.jca_h.EVP_DigestVerifyFinal;
 import static org.libcrypto4j.bindings.jca_h.EVP_DigestVerifyInit_ex;
@@ -19,6 +23,7 @@ import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_sign_init;
 import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_verify;
 import static org.libcrypto4j.bindings.jca_h.EVP_PKEY_verify_init;
 import static org.libcrypto4j.bindings.x509_h.EVP_DigestSignInit_ex;
+import static org.libcrypto4j.bindings.x509_h.EVP_MAX_MD_SIZE;
 
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
@@ -33,8 +38,10 @@ import java.security.PublicKey;
 import java.security.SignatureException;
 import java.security.SignatureSpi;
 import java.security.spec.AlgorithmParameterSpec;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.bindings.evp_h;
@@ -75,6 +82,12 @@ class SignatureService extends SignatureSpi {
             void start() {
                 Failures.unlikely(call -> {
                     state.set(call.check(EVP_MD_CTX_new(), "start a signature"));
+                    if (isInToken(key())) {
+                        MemorySegment hash = catalog.digest(Objects.requireNonNull(SignatureService.this.digest))
+                                .orElseThrow()
+                                .pointer();
+                        return call.check(EVP_DigestInit_ex2(state.pointer(), hash, NULL), "start a signature");
+                    }
                     return begin(call, state.pointer(), key());
                 });
             }
@@ -82,7 +95,10 @@ class SignatureService extends SignatureSpi {
             @Override
             void feed(MemorySegment part) {
                 Failures.unlikely(call -> {
-                    MemorySegment data = part.isNative() ? part : Operations.copy(call, part);
+                    MemorySegment data = Operations.needsCopy(part) ? Operations.copy(call, part) : part;
+                    if (isInToken(key())) {
+                        return call.check(EVP_DigestUpdate(state.pointer(), data, data.byteSize()), "hash the message");
+                    }
                     return call.check(
                             key().isPrivate()
                                     ? EVP_DigestSignUpdate(state.pointer(), data, data.byteSize())
@@ -192,7 +208,7 @@ class SignatureService extends SignatureSpi {
                 }
                 NativeKey signer = key();
                 byte[] signature = decode(given, signer);
-                return signature != null && Call.get(call -> verify(call, signer, call.bytes(signature))) == 1;
+                return signature != null && Call.get(call -> isValid(call, signer, call.bytes(signature)));
             } catch (OpenSslException | ProviderException e) {
                 throw new SignatureException(e.getMessage(), e);
             } finally {
@@ -201,7 +217,36 @@ class SignatureService extends SignatureSpi {
         }
     }
 
+    /**
+     * A long message for such a key is hashed outside the token. pkcs11-provider would keep a session for as long as it
+     * streams, and if the message were abandoned, fail every later signature on that session.
+     */
+    private static boolean isInToken(NativeKey signer) {
+        return signer.isPrivate() && !signer.isSoftware();
+    }
+
+    private byte[] signHash(Call call, NativeKey signer) throws OpenSslException {
+        message.flush();
+        MemorySegment hash = call.allocate(EVP_MAX_MD_SIZE());
+        MemorySegment size = call.allocate(JAVA_INT);
+        call.check(EVP_DigestFinal_ex(message.state.pointer(), hash, size), "hash the message");
+        Map<String, Object> all = new HashMap<>(settings);
+        all.put("digest", Objects.requireNonNull(digest));
+        MemorySegment context = Operations.context(call, signer);
+        call.check(EVP_PKEY_sign_init(context), "start a signature");
+        call.check(
+                EVP_PKEY_CTX_set_params(context, Operations.parameters(call, all)), "set the signature's parameters");
+        return Operations.output(
+                call,
+                signer.size(),
+                "sign",
+                (out, length) -> EVP_PKEY_sign(context, out, length, hash, size.get(JAVA_INT, 0)));
+    }
+
     private byte[] sign(Call call, NativeKey signer) throws OpenSslException {
+        if (message.isStarted() && isInToken(signer)) {
+            return signHash(call, signer);
+        }
         MemorySegment context = context(call, signer);
         MemorySegment data = Operations.copy(call, message.waiting());
         return Operations.output(call, signer.size(), "sign", (out, length) -> {
@@ -212,6 +257,14 @@ class SignatureService extends SignatureSpi {
                     ? EVP_DigestSignFinal(context, out, length)
                     : EVP_DigestSign(context, out, length, data, data.byteSize());
         });
+    }
+
+    private boolean isValid(Call call, NativeKey signer, MemorySegment signature) throws OpenSslException {
+        if (verify(call, signer, signature) == 1) {
+            return true;
+        }
+        Failures.requireMemory(call.drainErrors(), "verify");
+        return false;
     }
 
     private int verify(Call call, NativeKey signer, MemorySegment signature) throws OpenSslException {
