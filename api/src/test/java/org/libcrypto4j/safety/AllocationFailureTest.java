@@ -25,14 +25,14 @@ import org.libcrypto4j.internal.ErrorQueue;
 @Tag("compiler")
 class AllocationFailureTest {
     @ParameterizedTest
-    @EnumSource(names = {"BIO", "MORE_KINDS", "SOCKETS", "UI", "ENC"})
+    @EnumSource(names = {"BIO", "MORE_KINDS", "SOCKETS", "UI", "ENC", "JCA"})
     void everyFailedAllocationIsAnException(Area area, @TempDir Path directory) {
         assertSound(EachAllocation.class, area, directory);
     }
 
     /** With keys, OpenSSL allocates thousands of times in one call, and itself leaks or crashes if some of those fail. */
     @ParameterizedTest
-    @EnumSource(names = {"PKI", "X509", "CMS", "TLS", "CMP"})
+    @EnumSource(names = {"PKI", "X509", "CMS", "TLS", "CMP", "JCA_KEYS"})
     void everyCallThatRunsOutOfMemoryIsAnException(Area area, @TempDir Path directory) {
         assertSound(EachDowncall.class, area, directory);
     }

@@ -19,7 +19,8 @@ enum Area {
     TLS,
     JSSE,
     CMP,
-    JCA;
+    JCA,
+    JCA_KEYS;
 
     List<Scenario> scenarios(Path directory) throws Exception {
         return switch (this) {
@@ -35,7 +36,8 @@ enum Area {
             case TLS -> TlsScenarios.all();
             case JSSE -> JsseScenarios.all();
             case CMP -> CmpScenarios.all();
-            case JCA -> JcaScenarios.all();
+            case JCA -> JcaScenarios.symmetric();
+            case JCA_KEYS -> JcaScenarios.withKeyPairs();
         };
     }
 }
