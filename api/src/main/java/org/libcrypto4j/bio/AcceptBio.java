@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.libcrypto4j.Feature;
 import org.libcrypto4j.internal.Features;
+import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Driver;
@@ -53,6 +54,7 @@ public final class AcceptBio extends DescriptorBio {
      * @throws IOException if it cannot bind
      */
     public static AcceptBio listen(InetSocketAddress address, Option... options) throws IOException {
+        Libc.requireKnownSockets();
         String target = Addresses.text(address);
         int mode = bindMode(options);
         MemorySegment pointer = Link.newBio(BIO_s_accept());

@@ -7,6 +7,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import org.libcrypto4j.Feature;
 import org.libcrypto4j.internal.Features;
+import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Control;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.end.ConnectEnd;
@@ -27,6 +28,7 @@ public final class ConnectBio extends SocketBio {
      * @return the BIO
      */
     public static ConnectBio to(InetSocketAddress address) {
+        Libc.requireKnownSockets();
         return new ConnectBio(ConnectEnd.to(address));
     }
 

@@ -103,6 +103,7 @@ public final class DatagramBio extends DescriptorBio {
     }
 
     private static DatagramBio open(InetSocketAddress address) throws IOException {
+        Libc.requireKnownSockets();
         return Call.get(call -> {
             int fd = BIO_socket(Addresses.family(address), Libc.SOCK_DGRAM, 0, 0);
             if (fd < 0) {

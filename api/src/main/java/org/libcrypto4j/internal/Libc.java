@@ -15,10 +15,17 @@ import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 
 /** The few C library calls that OpenSSL has no wrapper for. A transfer answers with its count, or {@code -errno}. */
 public final class Libc {
     public static final boolean LINUX = System.getProperty("os.name", "").equals("Linux");
+
+    /** Where the socket constants below are right. They differ on Linux for POWER, and on the BSDs. */
+    private static final Set<String> KNOWN_SYSTEMS =
+            Set.of("Linux amd64", "Linux aarch64", "Mac OS X x86_64", "Mac OS X aarch64");
+
+    private static final String SYSTEM = System.getProperty("os.name") + " " + System.getProperty("os.arch");
 
     public static final int POLLIN = 1;
     public static final int POLLOUT = 4;
@@ -94,6 +101,14 @@ public final class Libc {
     @FunctionalInterface
     private interface Transfer {
         long make(MemorySegment state) throws Throwable;
+    }
+
+    /** To be called before a native socket is made or used. */
+    public static void requireKnownSockets() {
+        if (!KNOWN_SYSTEMS.contains(SYSTEM)) {
+            throw new UnsupportedOperationException("Native sockets are not supported on " + SYSTEM
+                    + ": give JavaBio.of a Java socket or channel instead");
+        }
     }
 
     /** A function of the C library that returns an {@code int}. */

@@ -25,6 +25,7 @@ import org.libcrypto4j.bio.FileBio;
 import org.libcrypto4j.testing.Command;
 import org.libcrypto4j.testing.Samples;
 import org.libcrypto4j.testing.SoftToken;
+import org.libcrypto4j.testing.Tools;
 import org.libcrypto4j.ui.UiMethod;
 import org.libcrypto4j.x509.Holder;
 
@@ -98,6 +99,7 @@ class ContainerEncodersTest {
     @ValueSource(booleans = {false, true})
     @Tag("compiler") // Like a compiler, certtool is on the host alone.
     void gnuTlsReadsBoth(boolean forOldReaders) throws IOException {
+        Tools.require("certtool");
         Path file = write(web(PASSPHRASE), forOldReaders);
         Command.Result pkcs12 = Command.of("certtool", "--p12-info", "--inder", "--infile", file, "--password", SECRET)
                 .succeed();

@@ -7,11 +7,13 @@ public final class CCompiler {
     /** The repository's C sources. */
     public static final Path SOURCES = Path.of("..", "native").toAbsolutePath().normalize();
 
+    private static final String NAME = System.getenv().getOrDefault("CC", "cc");
+
     private CCompiler() {}
 
     public static Command command(Object... arguments) {
-        return Command.of(System.getenv().getOrDefault("CC", "cc"), "-I", SOURCES)
-                .with(arguments);
+        Tools.require(NAME);
+        return Command.of(NAME, "-I", SOURCES).with(arguments);
     }
 
     /** Compiles and links to {@code output}, which is returned. */

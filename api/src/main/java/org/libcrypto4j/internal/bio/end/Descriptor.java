@@ -37,6 +37,8 @@ public final class Descriptor {
     public static int requireOpen(int number) {
         if (Libc.statusFlags(number) < 0) {
             throw new IllegalArgumentException(number + " is not an open file descriptor");
+        } else if (Libc.isSocket(number)) {
+            Libc.requireKnownSockets();
         }
         return number;
     }
