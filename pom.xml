@@ -42,6 +42,8 @@
     <javadoc.lint>all</javadoc.lint>
     <!-- JUnit tags left out of a plain run; -Pslow runs them too. -->
     <excludedGroups>slow</excludedGroups>
+    <!-- The long sweeps, which -Psweeps and -Pslow run. -->
+    <excludedTests>**/safety/*</excludedTests>
   </properties>
 
   <dependencyManagement>
@@ -130,6 +132,10 @@
           <configuration>
             <useModulePath>false</useModulePath>
             <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+            <excludes>
+              <exclude>**/*$*</exclude>
+              <exclude>${excludedTests}</exclude>
+            </excludes>
             <forkedProcessTimeoutInSeconds>1800</forkedProcessTimeoutInSeconds>
           </configuration>
         </plugin>
@@ -400,8 +406,15 @@
       </modules>
     </profile>
     <profile>
+      <id>sweeps</id>
+      <properties>
+        <excludedTests>none</excludedTests>
+      </properties>
+    </profile>
+    <profile>
       <id>slow</id>
       <properties>
+        <excludedTests>none</excludedTests>
         <excludedGroups>none</excludedGroups>
       </properties>
     </profile>

@@ -67,12 +67,13 @@ class MatrixIT {
 
     @Test
     void theSuitePassesOnBookworm() throws Exception {
-        runSuite(Distribution.BOOKWORM, "3.0.");
+        // The sweeps would only repeat the build's own, on the same version.
+        runSuite(Distribution.BOOKWORM, "3.0.", CHOSEN_TESTS.isEmpty() ? "^(?!.*[.]safety[.])" : CHOSEN_TESTS);
     }
 
     @Test
     void theSuitePassesOnTrixieWithItsNewerFeatures() throws Exception {
-        Run run = runSuite(Distribution.TRIXIE, "3.5.");
+        Run run = runSuite(Distribution.TRIXIE, "3.5.", CHOSEN_TESTS);
 
         assertThat(run.features()).contains("DATAGRAM_MEMORY", "ZLIB", "ZSTD");
         if (CHOSEN_TESTS.isEmpty()) {
@@ -108,7 +109,7 @@ class MatrixIT {
         TABLE.put(distribution, ROW.formatted(distribution, version, 1, 0, 0, "the loader's refusal"));
     }
 
-    private static Run runSuite(Distribution distribution, String series) throws Exception {
+    private static Run runSuite(Distribution distribution, String series, String tests) throws Exception {
         TABLE.put(distribution, ROW.formatted(distribution, "?", "", "", "", "did not finish"));
         try (OpenSslContainer container = suiteContainer(distribution)) {
             container.start();
@@ -118,7 +119,7 @@ class MatrixIT {
             String version = probe.getFirst().split(" ", 3)[1];
             assertThat(version).startsWith(series);
 
-            ExecResult result = succeed(container.java(SuiteRunner.class, "/tmp/report", CHOSEN_TESTS));
+            ExecResult result = succeed(container.java(SuiteRunner.class, "/tmp/report", tests));
             Path report = Files.createDirectories(RESULTS).resolve(distribution + ".txt");
             container.copyFileFromContainer("/tmp/report", report.toString());
             Run run = new Run(probe.subList(1, probe.size()), Files.readAllLines(report));
