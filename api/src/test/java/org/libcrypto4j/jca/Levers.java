@@ -24,7 +24,11 @@ public final class Levers implements AutoCloseable {
 
     private volatile Parts parts;
 
-    public Levers(Random random) throws GeneralSecurityException {
+    private final boolean collects;
+
+    /** {@code collects} is for a test that counts native memory afterwards. */
+    public Levers(Random random, boolean collects) throws GeneralSecurityException {
+        this.collects = collects;
         Provider provider = Peers.OURS;
         KeyPairGenerator generator = KeyPairGenerator.getInstance("EC", provider);
         generator.initialize(256);
@@ -87,7 +91,7 @@ public final class Levers implements AutoCloseable {
     /** Only the collector frees these objects. */
     @Override
     public void close() throws DestroyFailedException {
-        if (drop()) {
+        if (drop() && collects) {
             System.gc();
         }
     }

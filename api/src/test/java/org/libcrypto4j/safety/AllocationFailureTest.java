@@ -32,7 +32,7 @@ class AllocationFailureTest {
 
     /** With keys, OpenSSL allocates thousands of times in one call, and itself leaks or crashes if some of those fail. */
     @ParameterizedTest
-    @EnumSource(names = {"PKI", "X509", "CMS", "TLS", "CMP", "JCA_KEYS"})
+    @EnumSource(names = {"PKI", "X509", "CMS", "TLS", "JSSE", "CMP", "JCA_KEYS"})
     void everyCallThatRunsOutOfMemoryIsAnException(Area area, @TempDir Path directory) {
         assertSound(EachDowncall.class, area, directory);
     }

@@ -110,4 +110,8 @@ final class Allocations {
             throw new IllegalStateException(t);
         }
     }
+
+    static boolean areCounted() {
+        return installed != null;
+    }
 }

@@ -97,7 +97,7 @@ class JcaLifeTest {
         static void main() throws Exception {
             LongAdder returned = new LongAdder();
             for (int seed = 0; seed < 40; seed++) {
-                try (Levers levers = new Levers(new Random(seed));
+                try (Levers levers = new Levers(new Random(seed), true);
                         ExecutorService threads = Executors.newFixedThreadPool(3)) {
                     for (int i = 0; i < 3; i++) {
                         Random random = new Random(seed * 3L + i);

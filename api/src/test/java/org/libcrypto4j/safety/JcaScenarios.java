@@ -114,7 +114,7 @@ final class JcaScenarios {
 
     static Object subjects(Misuse misuse) throws IOException {
         try {
-            return misuse.keep(new Levers(new Random(misuse.random.nextLong())));
+            return misuse.keep(new Levers(new Random(misuse.random.nextLong()), Allocations.areCounted()));
         } catch (GeneralSecurityException e) {
             throw new IOException(e);
         }
