@@ -74,10 +74,28 @@
     <plugins>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <!-- One class changes the JVM's providers and default context. -->
-          <reuseForks>false</reuseForks>
-        </configuration>
+        <!-- One class changes the JVM's providers. Not by reuseForks, which loads the tests in Maven's own JVM. -->
+        <executions>
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <excludes combine.children="append">
+                <exclude>**/InstalledFirstTest*</exclude>
+              </excludes>
+            </configuration>
+          </execution>
+          <execution>
+            <id>installed-first</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>**/InstalledFirstTest.java</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -186,7 +186,7 @@ public class Bio implements Handle {
      * @throws IOException if the read fails
      */
     public final int read(byte[] destination) throws IOException {
-        return Reading.read(link, MemorySegment.ofArray(destination));
+        return Reading.read(link, destination, 0, destination.length);
     }
 
     /**
@@ -199,7 +199,7 @@ public class Bio implements Handle {
      * @throws IOException if the read fails
      */
     public final int read(byte[] destination, int offset, int length) throws IOException {
-        return Reading.read(link, MemorySegment.ofArray(destination).asSlice(offset, length));
+        return Reading.read(link, destination, offset, length);
     }
 
     /**
@@ -232,7 +232,7 @@ public class Bio implements Handle {
      * @throws IOException if the write fails
      */
     public final int write(byte[] source) throws IOException {
-        return Writing.write(link, MemorySegment.ofArray(source));
+        return Writing.write(link, source, 0, source.length);
     }
 
     /**
@@ -245,7 +245,7 @@ public class Bio implements Handle {
      * @throws IOException if the write fails
      */
     public final int write(byte[] source, int offset, int length) throws IOException {
-        return Writing.write(link, MemorySegment.ofArray(source).asSlice(offset, length));
+        return Writing.write(link, source, offset, length);
     }
 
     /**

@@ -20,6 +20,7 @@ import java.lang.invoke.MethodType;
  */
 public final class StackRoom {
     private static final MethodHandle FOR_DOWNCALL = defineProbe(48 * 1024);
+    private static final MethodHandle FOR_HANDLER = defineProbe(16 * 1024);
     private static final MethodHandle FOR_LOCKING = defineProbe(4 * 1024);
 
     // Not final, so that the compiler keeps the probe's way back to the interpreter.
@@ -31,6 +32,14 @@ public final class StackRoom {
     /** Room for a downcall and the upcalls in it. A close asks before it changes anything, so it can be repeated. */
     public static void require() {
         probe(FOR_DOWNCALL);
+    }
+
+    /**
+     * Room for a downcall that comes straight back to Java. A probe stores to each of its pages, and a dozen of those
+     * compete for one set of the processor's cache, which costs more than such a call.
+     */
+    public static void requireForHandler() {
+        probe(FOR_HANDLER);
     }
 
     /** Room to take a lock and to give it back, so that an overflow never leaves it held. */

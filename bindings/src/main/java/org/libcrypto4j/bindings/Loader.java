@@ -100,7 +100,8 @@ final class Loader {
             tried.add(location + " (version " + library.version() + " is too old)");
             return null;
         }
-        if (Interposition.affects(symbols)) {
+        // By its usual name the linker gives the preloaded one itself, and the check costs a tenth of the start-up.
+        if (!UNIX_NAMES.contains(location) && Interposition.affects(symbols)) {
             throw new UnsatisfiedLinkError("Cannot use " + location + ": another libcrypto is preloaded, or linked into"
                     + " this program, and would take over the calls within it. Use that one, by leaving out -D"
                     + PROPERTY + " and " + VARIABLE + ", or put this one first in LD_PRELOAD.");

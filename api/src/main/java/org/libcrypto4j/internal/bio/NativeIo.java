@@ -5,6 +5,7 @@ import static org.libcrypto4j.bindings.bio_h.BIO_puts;
 import static org.libcrypto4j.bindings.bio_h.BIO_read;
 import static org.libcrypto4j.bindings.bio_h.BIO_write;
 import static org.libcrypto4j.bindings.bio_h.C_INT;
+import static org.libcrypto4j.bindings.bio_h.C_LONG;
 import static org.libcrypto4j.bindings.bio_h.C_POINTER;
 
 import java.lang.foreign.Arena;
@@ -43,7 +44,7 @@ public final class NativeIo {
 
     /** Straight from and to the Java heap. Only for {@linkplain Shape#inMemory in-memory} chains: an upcall would end the JVM. */
     static final class Critical {
-        private static final FunctionDescriptor TRANSFER = FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER, C_INT);
+        private static final FunctionDescriptor TRANSFER = FunctionDescriptor.of(C_INT, C_LONG, C_POINTER, C_INT);
         private static final MethodHandle READ = link("BIO_read");
         private static final MethodHandle WRITE = link("BIO_write");
 
@@ -51,7 +52,11 @@ public final class NativeIo {
 
         static int transfer(boolean writing, MemorySegment bio, MemorySegment data, int length) {
             try {
-                return writing ? (int) WRITE.invokeExact(bio, data, length) : (int) READ.invokeExact(bio, data, length);
+                // A bare address has no scope to check.
+                long address = bio.address();
+                return writing
+                        ? (int) WRITE.invokeExact(address, data, length)
+                        : (int) READ.invokeExact(address, data, length);
             } catch (Throwable t) {
                 throw Upcalls.rethrow(t);
             }

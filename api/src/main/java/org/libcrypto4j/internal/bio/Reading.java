@@ -20,6 +20,11 @@ public final class Reading {
         return destination.byteSize() <= Transfer.CHUNK ? once(link, Mode.READ, destination) : many(link, destination);
     }
 
+    public static int read(Link link, byte[] destination, int offset, int length) throws IOException {
+        int count = Transfer.quickly(link, Mode.READ, destination, offset, length);
+        return count > 0 ? count : read(link, MemorySegment.ofArray(destination).asSlice(offset, length));
+    }
+
     /** Reads until a line feed, a full destination, would-block or the end, also where C has no {@code gets}. */
     public static int gets(Link link, MemorySegment destination) throws IOException {
         if (destination.byteSize() == 0) {

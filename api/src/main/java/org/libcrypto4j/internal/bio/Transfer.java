@@ -47,25 +47,48 @@ final class Transfer {
             if (data.byteSize() == 0) {
                 return empty(link, mode);
             }
-            if (link.next() == null
-                    && isCritical(link.shape(), mode, data)
-                    && (mode == Mode.READ || !link.kind().has(Trait.READ_ONLY))) {
-                if (!mode.writes()) {
-                    link.ledger().beginRead();
-                }
-                int count = NativeIo.Critical.transfer(mode.writes(), link.pointer(), data, (int) data.byteSize());
-                // Otherwise nothing has changed, and a second try finds out why.
-                if (count > 0) {
-                    return count;
-                }
-            }
-            return inAttempt(link, chain, mode, data);
+            int count = link.takesEveryWrite() ? critically(link, mode, data) : 0;
+            return count > 0 ? count : inAttempt(link, chain, mode, data);
         } catch (Throwable t) {
             chain.lastFailure = t;
             throw t;
         } finally {
             link.exit(chain);
         }
+    }
+
+    /**
+     * The plain success of a memory BIO, or 0 if {@link #once} must try. It takes the array itself, since a segment
+     * that is passed down is allocated unless the compiler inlines the whole way.
+     */
+    static int quickly(Link link, Mode mode, byte[] array, int offset, int length) throws IOException {
+        if (!link.takesEveryWrite() || length <= 0 || length > CHUNK) {
+            return 0;
+        }
+        Chain chain = link.enter();
+        try {
+            link.setRetry(RetryReason.NONE);
+            return link.takesEveryWrite()
+                    ? critically(link, mode, MemorySegment.ofArray(array).asSlice(offset, length))
+                    : 0;
+        } catch (Throwable t) {
+            chain.lastFailure = t;
+            throw t;
+        } finally {
+            link.exit(chain);
+        }
+    }
+
+    /** If this gives no count, nothing has changed, and an attempt finds out why. */
+    private static int critically(Link link, Mode mode, MemorySegment data) throws IOException {
+        if (!isCritical(link.shape(), mode, data)
+                || (mode != Mode.READ && link.kind().has(Trait.READ_ONLY))) {
+            return 0;
+        }
+        if (!mode.writes()) {
+            link.ledger().beginRead();
+        }
+        return NativeIo.Critical.transfer(mode.writes(), link.pointer(), data, (int) data.byteSize());
     }
 
     /** The chain is entered, and an {@link Attempt} has begun. */
@@ -82,11 +105,14 @@ final class Transfer {
             }
         }
         link.requireSink();
-        boolean usesQueue = link.shape().driven() || !link.kind().has(Trait.JAVA);
+        if (!link.shape().driven() && link.kind().has(Trait.JAVA)) {
+            StackRoom.requireForHandler();
+            return visit(link, mode, data, false);
+        }
         StackRoom.require();
-        return usesQueue && Pin.isNeeded()
+        return Pin.isNeeded()
                 ? Pin.<Integer, IOException>during(() -> visit(link, mode, data, true))
-                : visit(link, mode, data, usesQueue);
+                : visit(link, mode, data, true);
     }
 
     private static boolean mayReadAhead(Link link) {

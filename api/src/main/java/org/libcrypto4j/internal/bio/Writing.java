@@ -23,6 +23,11 @@ public final class Writing {
                 : inParts(link, source, false);
     }
 
+    public static int write(Link link, byte[] source, int offset, int length) throws IOException {
+        int count = Transfer.quickly(link, Mode.WRITE, source, offset, length);
+        return count > 0 ? count : write(link, MemorySegment.ofArray(source).asSlice(offset, length));
+    }
+
     /** For the views: everything, or a {@link WouldBlockException}. */
     public static void writeAll(Link link, MemorySegment source) throws IOException {
         int count = inParts(link, source, true);
