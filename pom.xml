@@ -5,7 +5,7 @@
 
   <groupId>org.libcrypto4j</groupId>
   <artifactId>libcrypto4j-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
 
   <name>libcrypto4j parent</name>

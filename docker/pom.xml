@@ -6,7 +6,7 @@
   <parent>
     <groupId>org.libcrypto4j</groupId>
     <artifactId>libcrypto4j-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>libcrypto4j-testcontainers</artifactId>

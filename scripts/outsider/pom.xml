@@ -16,7 +16,7 @@
     <dependency>
       <groupId>org.libcrypto4j</groupId>
       <artifactId>libcrypto4j</artifactId>
-      <version>0.1.0</version>
+      <version>${libcrypto4j.version}</version>
     </dependency>
   </dependencies>
 

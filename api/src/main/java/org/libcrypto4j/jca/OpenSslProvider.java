@@ -60,7 +60,7 @@ public final class OpenSslProvider extends Provider {
      * @param library where every algorithm is fetched
      */
     public OpenSslProvider(LibraryContext library) {
-        super("OpenSSL", "0.1", "The system's OpenSSL, through libcrypto4j");
+        super("OpenSSL", "0.2.0", "The system's OpenSSL, through libcrypto4j");
         this.library = Objects.requireNonNull(library);
         // At once, because the JDK looks for a default generator in a list that no method of ours can fill.
         putService(new Entry(this, Services.random(library)));
