@@ -54,12 +54,12 @@ public final class CmsVerifier {
     }
 
     /**
-     * Adds certificates that a message may have left out.
+     * Adds certificates that a message may have left out, a signer's own included. They are not trusted.
      *
      * @param certificates signers or their issuers, which gain no trust by this
      * @return this verifier
      */
-    public CmsVerifier untrusted(Collection<Certificate> certificates) {
+    public CmsVerifier intermediates(Collection<Certificate> certificates) {
         untrusted = Stream.concat(untrusted.stream(), List.copyOf(certificates).stream())
                 .toList();
         return this;

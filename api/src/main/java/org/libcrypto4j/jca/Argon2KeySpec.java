@@ -1,18 +1,13 @@
 package org.libcrypto4j.jca;
 
-import java.security.spec.KeySpec;
-
 /**
  * The input of the {@code SecretKeyFactory}s named {@code Argon2id}, {@code Argon2i} and {@code Argon2d}: RFC 9106, by
  * {@code EVP_KDF_derive}, from OpenSSL 3.2. The factory refuses numbers that OpenSSL does.
  */
-public final class Argon2KeySpec implements KeySpec {
-    private final Password password;
-    private final byte[] salt;
+public final class Argon2KeySpec extends PasswordKeySpec {
     private final int iterations;
     private final int memoryKiB;
     private final int parallelism;
-    private final int keyBits;
 
     /**
      * Creates a specification, with copies of the arrays.
@@ -25,27 +20,10 @@ public final class Argon2KeySpec implements KeySpec {
      * @param keyBits the length of the key, in bits as for a {@code PBEKeySpec}
      */
     public Argon2KeySpec(char[] password, byte[] salt, int iterations, int memoryKiB, int parallelism, int keyBits) {
-        this.password = new Password(password);
-        this.salt = salt.clone();
+        super(password, salt, keyBits);
         this.iterations = iterations;
         this.memoryKiB = memoryKiB;
         this.parallelism = parallelism;
-        this.keyBits = keyBits;
-    }
-
-    /** {@return a copy of the password, which the caller wipes} */
-    public char[] password() {
-        return password.copy();
-    }
-
-    /** Wipes the password. Any use of it then throws {@link IllegalStateException}. */
-    public void clearPassword() {
-        password.clear();
-    }
-
-    /** {@return a copy of the salt} */
-    public byte[] salt() {
-        return salt.clone();
     }
 
     /** {@return t} */
@@ -61,10 +39,5 @@ public final class Argon2KeySpec implements KeySpec {
     /** {@return p} */
     public int parallelism() {
         return parallelism;
-    }
-
-    /** {@return the length of the key in bits} */
-    public int keyBits() {
-        return keyBits;
     }
 }

@@ -86,7 +86,7 @@ public final class OcspRequest {
      * @return a new request
      * @throws OpenSslException if OpenSSL fails
      */
-    public OcspRequest withNonce() throws OpenSslException {
+    public OcspRequest randomNonce() throws OpenSslException {
         return Call.get(call -> {
             MemorySegment request =
                     Temporaries.parse(call, der, verify_h::d2i_OCSP_REQUEST, verify_h::OCSP_REQUEST_free, "request");

@@ -34,7 +34,7 @@ import org.libcrypto4j.internal.x509.Temporaries;
  * @param <B> the builder's own type
  */
 public abstract sealed class SubjectBuilder<B extends SubjectBuilder<B>> extends SigningBuilder<B>
-        permits CertificateBuilder, RequestBuilder {
+        permits CertificateBuilder, CertificateRequestBuilder {
     private static final int MAX_COMMON_NAME = 64;
     private static final Pattern IP_ADDRESS = Pattern.compile(".*:.*|\\d+(\\.\\d+){3}");
 

@@ -74,23 +74,23 @@ public final class VerificationRequest {
     /**
      * Creates a request for a chain, as a peer or a file gives it.
      *
-     * @param chain the certificate to verify, then {@linkplain #untrusted untrusted} ones in any order
+     * @param chain the certificate to verify, then {@linkplain #intermediates intermediates} in any order
      * @return the request
      */
     public static VerificationRequest of(List<Certificate> chain) {
         if (chain.isEmpty()) {
             throw new IllegalArgumentException("A chain needs a certificate");
         }
-        return of(chain.getFirst()).untrusted(chain.subList(1, chain.size()));
+        return of(chain.getFirst()).intermediates(chain.subList(1, chain.size()));
     }
 
     /**
-     * Adds certificates to build the chain from, as {@code -untrusted} does.
+     * Adds certificates that may complete the chain but are not trusted, as {@code -untrusted} does.
      *
      * @param certificates possible issuers, which gain no trust by this
      * @return the changed request
      */
-    public VerificationRequest untrusted(Collection<Certificate> certificates) {
+    public VerificationRequest intermediates(Collection<Certificate> certificates) {
         List<Certificate> copy = List.copyOf(certificates);
         return with(parts -> parts.untrusted.addAll(copy));
     }

@@ -22,8 +22,8 @@ import org.libcrypto4j.pki.Certificate;
 import org.libcrypto4j.pki.CertificateRequest;
 import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.x509.CertificateBuilder;
+import org.libcrypto4j.x509.CertificateRequestBuilder;
 import org.libcrypto4j.x509.KeyUsage;
-import org.libcrypto4j.x509.RequestBuilder;
 
 /** A key and its certificate, also in the types of the JDK and Bouncy Castle. The handles stay open for the tests' life. */
 record Party(KeyPair pair, X509CertificateHolder holder, Certificate certificate, Key key) {
@@ -64,7 +64,7 @@ record Party(KeyPair pair, X509CertificateHolder holder, Certificate certificate
     }
 
     CertificateRequest csr() throws IOException {
-        return RequestBuilder.of(key).subject(name()).sign();
+        return CertificateRequestBuilder.of(key).subject(name()).sign();
     }
 
     /** By Bouncy Castle, so that the server's side of a test owes nothing to OpenSSL. */

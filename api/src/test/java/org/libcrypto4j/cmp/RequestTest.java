@@ -60,7 +60,7 @@ import org.libcrypto4j.OpenSsl;
 import org.libcrypto4j.cmp.CmpException.Reason;
 import org.libcrypto4j.pki.CertificateRequest;
 import org.libcrypto4j.pki.Key;
-import org.libcrypto4j.x509.RequestBuilder;
+import org.libcrypto4j.x509.CertificateRequestBuilder;
 
 /** What goes on the wire, as Bouncy Castle reads it. */
 class RequestTest {
@@ -118,7 +118,7 @@ class RequestTest {
 
     @Test
     void eachPartComesFromTheFirstSourceThatHasItAndOnlyOnce() throws Exception {
-        try (CertificateRequest csr = RequestBuilder.of(DEVICE.key())
+        try (CertificateRequest csr = CertificateRequestBuilder.of(DEVICE.key())
                 .commonName("Asked")
                 .dnsName("csr.example")
                 .policy("1.2.3.1")

@@ -207,7 +207,7 @@ class CommandTest {
                 .succeed()
                 .bytes();
         CmsVerifier knowing =
-                CmsVerifier.of(verifier).untrusted(Holder.ALICE.chain()).untrusted(Holder.BOB.alone());
+                CmsVerifier.of(verifier).intermediates(Holder.ALICE.chain()).intermediates(Holder.BOB.alone());
 
         try (SignedMessage signed = knowing.verifyDetached(message, TEXT)) {
             assertThat(signed.signers()).hasSize(2);

@@ -20,7 +20,7 @@ import org.libcrypto4j.testing.Samples;
 import org.libcrypto4j.testing.SoftToken;
 import org.libcrypto4j.testing.Terminal;
 import org.libcrypto4j.ui.UiMethod;
-import org.libcrypto4j.x509.RequestBuilder;
+import org.libcrypto4j.x509.CertificateRequestBuilder;
 
 class TokenTest {
     @ParameterizedTest
@@ -140,7 +140,7 @@ class TokenTest {
             try (UiMethod pin = UiMethod.fixed(SoftToken.PIN.toCharArray());
                     Bundle held = SoftToken.inherited().load(SoftToken.ASKS_AGAIN)) {
                 UiMethod.setDefault(pin);
-                RequestBuilder.of(held.privateKey())
+                CertificateRequestBuilder.of(held.privateKey())
                         .context(SoftToken.inherited().context())
                         .commonName("a")
                         .sign()

@@ -23,13 +23,13 @@ import org.libcrypto4j.pki.Pkcs12Encoder;
 import org.libcrypto4j.ui.UiHandler;
 import org.libcrypto4j.ui.UiMethod;
 import org.libcrypto4j.x509.CertificateBuilder;
+import org.libcrypto4j.x509.CertificateRequestBuilder;
 import org.libcrypto4j.x509.CrlBuilder;
 import org.libcrypto4j.x509.Holder;
 import org.libcrypto4j.x509.InvalidChainException;
 import org.libcrypto4j.x509.OcspRequest;
 import org.libcrypto4j.x509.OcspResponder;
 import org.libcrypto4j.x509.Purpose;
-import org.libcrypto4j.x509.RequestBuilder;
 import org.libcrypto4j.x509.VerificationCallback;
 import org.libcrypto4j.x509.VerificationRequest;
 import org.libcrypto4j.x509.VerificationStep;
@@ -45,7 +45,7 @@ final class X509Scenarios {
         Path roots = Holder.write(directory, Holder.ROOT.alone());
         List<Crl> clean = List.of(Holder.ISSUER.revoke());
         List<Crl> revoking = List.of(Holder.ISSUER.revoke(Holder.SERVER));
-        OcspRequest question = ask().withNonce();
+        OcspRequest question = ask().randomNonce();
         byte[] good = OcspResponder.answer(directory, question.toDer(), Holder.SERVER, "V", Holder.ISSUER, "-ndays", 1);
         byte[] revoked = OcspResponder.answer(directory, question.toDer(), Holder.SERVER, "R", Holder.ISSUER);
         Class<InvalidChainException> invalid = InvalidChainException.class;
@@ -63,7 +63,7 @@ final class X509Scenarios {
                                 WEB.dnsName("web.example").ipAddress(InetAddress.ofLiteral("192.0.2.1")))),
                 new Scenario(
                         "an OCSP request",
-                        () -> assertThat(ask().withNonce().toDer()).hasSameSizeAs(question.toDer())),
+                        () -> assertThat(ask().randomNonce().toDer()).hasSameSizeAs(question.toDer())),
                 new Scenario("an OCSP response", () -> verify(Holder.ROOT.trusted(), WEB.ocspResponse(good, question))),
                 failing(
                         "OCSP for the leaf alone",
@@ -128,7 +128,7 @@ final class X509Scenarios {
                         .iterations(1)
                         .identity("own", key, List.of(certificate));
             case 3 -> CertificateBuilder.of(key).commonName("subject");
-            case 4 -> RequestBuilder.of(key).commonName("subject");
+            case 4 -> CertificateRequestBuilder.of(key).commonName("subject");
             case 5 -> CrlBuilder.create();
             default -> settings;
         };
@@ -159,7 +159,7 @@ final class X509Scenarios {
     }
 
     private static void request() throws Exception {
-        try (CertificateRequest request = RequestBuilder.of(Holder.SERVER.key())
+        try (CertificateRequest request = CertificateRequestBuilder.of(Holder.SERVER.key())
                         .server("a.example")
                         .sign();
                 Certificate made = CertificateBuilder.of(request)

@@ -105,7 +105,7 @@ class BuildersTest {
                 Certificate server =
                         CertificateBuilder.of(key).server("localhost", "::1").issue(key, ca);
                 CertificateRequest request =
-                        RequestBuilder.of(key).commonName("alice").sign();
+                        CertificateRequestBuilder.of(key).commonName("alice").sign();
                 Certificate client = CertificateBuilder.of(request).client().issue(key, ca);
                 Crl crl = CrlBuilder.create().issue(key, ca)) {
             Path crlFile = Holder.write(directory, List.of(crl));
@@ -145,7 +145,7 @@ class BuildersTest {
                         .commonName("Token")
                         .authority()
                         .selfSign();
-                CertificateRequest request = RequestBuilder.of(held.privateKey())
+                CertificateRequest request = CertificateRequestBuilder.of(held.privateKey())
                         .context(context)
                         .commonName("a")
                         .sign();
@@ -287,8 +287,8 @@ class BuildersTest {
                 "policyMappings",
                 "authorityKeyIdentifier")) {
 
-            Throwable thrown =
-                    catchThrowable(RequestBuilder.of(KEY).commonName("a").extension(name, value)::sign);
+            Throwable thrown = catchThrowable(
+                    CertificateRequestBuilder.of(KEY).commonName("a").extension(name, value)::sign);
 
             assertThat(thrown).as(name).isInstanceOf(OpenSslException.class);
         }
@@ -358,8 +358,9 @@ class BuildersTest {
 
     @Test
     void theCommandReadsOurRequest() throws IOException {
-        try (CertificateRequest request =
-                RequestBuilder.of(KEY).server("a.example", "b.example").sign()) {
+        try (CertificateRequest request = CertificateRequestBuilder.of(KEY)
+                .server("a.example", "b.example")
+                .sign()) {
             Command.Result verdict = Command.openssl("req", "-verify", "-noout")
                     .input(request.toPem())
                     .succeed();

@@ -131,12 +131,12 @@ class OcspTest {
 
     @Test
     void aNonceMustComeBack() throws IOException {
-        OcspRequest request = ask(Holder.SERVER).withNonce();
+        OcspRequest request = ask(Holder.SERVER).randomNonce();
         byte[] fresh = OcspResponder.answer(directory, request.toDer(), Holder.SERVER, "V", DELEGATE);
         Verifier.Builder root = Holder.ROOT.trusted();
 
         assertThat(VerifierTest.code(root, WEB.ocspResponse(fresh, request))).isZero();
-        assertThat(VerifierTest.code(root, WEB.ocspResponse(fresh, request.withNonce())))
+        assertThat(VerifierTest.code(root, WEB.ocspResponse(fresh, request.randomNonce())))
                 .isEqualTo(UNUSABLE);
         assertThat(VerifierTest.code(root, WEB.ocspResponse(answer("V", DELEGATE), request)))
                 .isEqualTo(UNUSABLE);

@@ -99,7 +99,7 @@ final class RandomPki {
     VerifiedChain verify() throws IOException {
         try (Verifier built = verifier.trust(trusted).build()) {
             return built.verify(VerificationRequest.of(leaf())
-                    .untrusted(untrusted)
+                    .intermediates(untrusted)
                     .crls(crls)
                     .dnsName(HOST));
         }

@@ -93,7 +93,7 @@ final class Cms extends CmsOptions implements Callable<Integer> {
         ByteArrayOutputStream signers = new ByteArrayOutputStream();
         try (Verifier chains = trust.verifier().build();
                 InputStream content = contentFile == null ? null : Files.newInputStream(contentFile)) {
-            CmsVerifier verifier = CmsVerifier.of(chains).untrusted(moreCertificates());
+            CmsVerifier verifier = CmsVerifier.of(chains).intermediates(moreCertificates());
             if (!binary) {
                 verifier.text();
             }

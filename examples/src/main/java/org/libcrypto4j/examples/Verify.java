@@ -138,7 +138,7 @@ final class Verify implements Callable<Integer> {
     }
 
     private VerificationRequest request(Certificate certificate) throws IOException {
-        VerificationRequest request = VerificationRequest.of(certificate).untrusted(untrusted);
+        VerificationRequest request = VerificationRequest.of(certificate).intermediates(untrusted);
         if (checksLeaf || checksChain) {
             request = request.crls(crls);
         }

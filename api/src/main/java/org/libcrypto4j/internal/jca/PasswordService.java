@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
 import org.libcrypto4j.jca.Argon2KeySpec;
+import org.libcrypto4j.jca.PasswordKeySpec;
 import org.libcrypto4j.jca.ScryptKeySpec;
 
 /** PBKDF2, scrypt and Argon2 as a {@code SecretKeyFactory}. */
@@ -48,7 +49,7 @@ final class PasswordService extends SecretKeyFactorySpi {
         }
         if (given instanceof ScryptKeySpec spec && name.equals("SCRYPT")) {
             Map<String, ?> costs = Map.of("n", spec.cost(), "r", spec.blockSize(), "p", spec.parallelism());
-            return new DerivedKey(name, derive(name, spec.password(), spec.salt(), costs, spec.keyBits()));
+            return derive(spec, costs);
         }
         if (given instanceof Argon2KeySpec spec && name.startsWith("Argon2")) {
             Map<String, ?> costs = Map.of(
@@ -56,9 +57,13 @@ final class PasswordService extends SecretKeyFactorySpi {
                     "memcost", spec.memoryKiB(),
                     "lanes", spec.parallelism(),
                     "size", spec.keyBits() / Byte.SIZE);
-            return new DerivedKey(name, derive(name, spec.password(), spec.salt(), costs, spec.keyBits()));
+            return derive(spec, costs);
         }
         throw new InvalidKeySpecException(name + " takes another kind of KeySpec");
+    }
+
+    private SecretKey derive(PasswordKeySpec spec, Map<String, ?> costs) throws InvalidKeySpecException {
+        return new DerivedKey(name, derive(name, spec.password(), spec.salt(), costs, spec.keyBits()));
     }
 
     /** Wipes {@code password}. */

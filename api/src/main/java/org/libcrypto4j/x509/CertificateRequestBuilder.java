@@ -23,15 +23,15 @@ import org.libcrypto4j.pki.Key;
  * Makes PKCS#10 certificate requests.
  *
  * {@snippet :
- * try (CertificateRequest request = RequestBuilder.of(key).server("example.org", "www.example.org").sign()) {
+ * try (CertificateRequest request = CertificateRequestBuilder.of(key).server("example.org", "www.example.org").sign()) {
  *     Files.write(Path.of("example.csr"), request.toPem());
  * }
  * }
  */
-public final class RequestBuilder extends SubjectBuilder<RequestBuilder> {
+public final class CertificateRequestBuilder extends SubjectBuilder<CertificateRequestBuilder> {
     private final Key key;
 
-    private RequestBuilder(Key key) {
+    private CertificateRequestBuilder(Key key) {
         this.key = Objects.requireNonNull(key);
     }
 
@@ -41,8 +41,8 @@ public final class RequestBuilder extends SubjectBuilder<RequestBuilder> {
      * @param key the private key to be certified, which may stay in a token
      * @return the builder
      */
-    public static RequestBuilder of(Key key) {
-        return new RequestBuilder(key);
+    public static CertificateRequestBuilder of(Key key) {
+        return new CertificateRequestBuilder(key);
     }
 
     /**
