@@ -20,10 +20,8 @@ final class LateAuthentication {
     static boolean run(Link link, TlsKind kind) throws IOException {
         try (Turn _ = Turn.take(link, false)) {
             Deadline limit = Deadline.after(kind.connection.policy().handshakeTimeout());
-            boolean done = Driver.repeat(link, VERB, limit, () -> step(link, kind) ? 1 : 0) > 0;
-            // New tickets follow.
-            Driver.deliver(link, VERB, limit);
-            return done;
+            // Tickets that find no room leave with the next call: a wait here could be behind a writer's data.
+            return Driver.repeat(link, VERB, limit, () -> step(link, kind) ? 1 : 0) > 0;
         }
     }
 

@@ -147,6 +147,10 @@ final class TlsKind extends BioKind implements Gate {
             throw new IOException("Cannot " + HANDSHAKE + " this chain: another thread is doing so");
         }
         try {
+            // Any output is by now a writer's data, which may not move until this thread reads.
+            if (ready) {
+                return true;
+            }
             // An earlier try may have left output behind, or lost it.
             Driver.deliver(link, HANDSHAKE, limit);
             ready = Driver.repeat(link, HANDSHAKE, limit, () -> advance(link, limit) ? 1 : 0) > 0

@@ -10,6 +10,7 @@ import static org.libcrypto4j.tls.Authority.ROOT;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -28,6 +29,7 @@ import java.util.concurrent.CountDownLatch;
 import javax.net.ssl.SSLServerSocket;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -48,6 +50,7 @@ import org.libcrypto4j.testing.Samples;
 /** Real peers on loopback, over each blocking transport. */
 class TlsPeersTest {
     private static final InetAddress LOOPBACK = InetAddress.ofLiteral("127.0.0.1");
+    private static final byte APPLICATION_DATA = 23;
 
     @AutoClose
     private final TlsContext client = ROOT.client().build();
@@ -81,7 +84,7 @@ class TlsPeersTest {
     }
 
     /** A transport as a user would write it. */
-    private static final class Selecting implements BioTransport {
+    private static class Selecting implements BioTransport {
         private final SocketChannel channel;
         private final Selector readable = Selector.open();
         private final Selector writable = Selector.open();
@@ -217,6 +220,34 @@ class TlsPeersTest {
                 assertThat(reader.result()).isEqualTo(data);
             }
             assertThat(echo.result()).isEqualTo(data.length);
+        }
+    }
+
+    // Repeated, as the reader may also wake before the writer has got that far.
+    @RepeatedTest(20)
+    void aReaderThatWaitedForTheHandshakeDoesNotWaitForTheWritersData() throws Exception {
+        CountDownLatch answered = new CountDownLatch(1);
+        BioTransport congested = new Selecting(SocketChannel.open(listener.localAddress())) {
+            @Override
+            public int write(MemorySegment source) throws IOException {
+                boolean isData = source.get(ValueLayout.JAVA_BYTE, 0) == APPLICATION_DATA;
+                return isData && answered.getCount() > 0 ? 0 : super.write(source);
+            }
+        };
+        try (TlsContext plainTypes = ROOT.client()
+                        .versions(TlsVersion.TLS_1_2, TlsVersion.TLS_1_2)
+                        .build();
+                Bio tls = TlsBio.client(plainTypes, "localhost").push(JavaBio.of(congested))) {
+            Background<Integer> writer = Background.run(() -> tls.puts("b")).reach("await");
+            Background<Integer> reader =
+                    Background.runVirtually(() -> tls.inputStream().read()).reach("acquire");
+            try (Bio peer = TlsBio.server(server).push(listener.accept())) {
+                peer.puts("a");
+                assertThat(reader.result()).isEqualTo('a');
+                answered.countDown();
+                assertThat(peer.inputStream().read()).isEqualTo('b');
+                assertThat(writer.result()).isOne();
+            }
         }
     }
 
