@@ -47,17 +47,22 @@ import org.libcrypto4j.pki.Key;
  * }
  * }
  *
- * <p>By default a list holds from now for 7 days, and its number is the time in milliseconds, so that it grows.
+ * <p>By default a list holds for 7 days from a second ago, and its number is the time in milliseconds, so that it grows.
  */
 public final class CrlBuilder extends SigningBuilder<CrlBuilder> {
     private static final int ENUMERATED = 0x0a;
     private static final int MAX_NUMBER_BITS = 159;
 
+    /**
+     * C's {@code time} trails Java's clock by a tick, and would find a new list not yet valid. It is no longer, since
+     * OpenSSL prefers the list that starts last, and a new one must win over the old.
+     */
+    private static final Duration BACKDATING = Duration.ofSeconds(1);
+
     private final Map<BigInteger, Entry> entries = new LinkedHashMap<>();
     private final Set<X500Principal> issuers = new HashSet<>();
 
-    // Not backdated: OpenSSL prefers the list that starts last, and a new one must win over the old.
-    private Validity validity = Validity.days(7, Duration.ZERO);
+    private Validity validity = Validity.days(7, BACKDATING);
     private @Nullable BigInteger number;
 
     private record Entry(BigInteger serialNumber, Instant time, CRLReason reason) {
@@ -134,7 +139,7 @@ public final class CrlBuilder extends SigningBuilder<CrlBuilder> {
      * @return this builder
      */
     public CrlBuilder validityDays(int days) {
-        validity = Validity.days(days, Duration.ZERO);
+        validity = Validity.days(days, BACKDATING);
         return this;
     }
 

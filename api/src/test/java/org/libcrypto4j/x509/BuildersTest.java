@@ -7,6 +7,10 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import java.io.IOException;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.ValueLayout;
+import java.lang.invoke.MethodHandle;
 import java.math.BigInteger;
 import java.net.URI;
 import java.nio.file.Path;
@@ -22,6 +26,7 @@ import java.security.cert.X509CRLEntry;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -391,6 +396,23 @@ class BuildersTest {
         }
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> builder.issue(Holder.ROOT.key(), Holder.ROOT.certificate()));
+    }
+
+    // Just after a second has begun, C's clock is still in the last one.
+    @Test
+    void aCrlHoldsAtOnce() throws Throwable {
+        Linker linker = Linker.nativeLinker();
+        MethodHandle time = linker.downcallHandle(
+                linker.defaultLookup().findOrThrow("time"),
+                FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.JAVA_LONG));
+        Instant second = Instant.now().plusMillis(1100).truncatedTo(ChronoUnit.SECONDS);
+        Thread.sleep(Duration.between(Instant.now(), second.minusMillis(100)));
+        do {
+            try (Crl crl = CrlBuilder.create().issue(Holder.ISSUER.key(), Holder.ISSUER.certificate())) {
+
+                assertThat(crl.thisUpdate().getEpochSecond()).isLessThanOrEqualTo((long) time.invokeExact(0L));
+            }
+        } while (Instant.now().isBefore(second.plusMillis(20)));
     }
 
     @Test
