@@ -5,6 +5,7 @@ import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_PROV;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
@@ -13,7 +14,7 @@ import org.libcrypto4j.OpenSslException;
 final class DecryptingStream extends InputStream {
     private final InputStream chain;
     private final String suspects;
-    private @Nullable IOException failure;
+    private @Nullable Exception failure;
 
     /** {@code suspects} is what to check when the padding is wrong. */
     DecryptingStream(InputStream chain, String suspects) {
@@ -27,17 +28,29 @@ final class DecryptingStream extends InputStream {
         return read(one, 0, 1) < 0 ? -1 : Byte.toUnsignedInt(one[0]);
     }
 
+    /** Fills the range unless the input ends or fails. The bytes that came before a failure are given first. */
     @Override
     public int read(byte[] destination, int offset, int length) throws IOException {
-        if (failure != null) {
-            throw failure;
-        }
+        Objects.checkFromIndexSize(offset, length, destination.length);
+        throwAnyFailure();
+        int filled = 0;
         try {
-            return chain.read(destination, offset, length);
+            do {
+                int count = chain.read(destination, offset + filled, length - filled);
+                if (count < 0) {
+                    return filled > 0 ? filled : -1;
+                }
+                filled += count;
+            } while (filled < length);
         } catch (IOException e) {
             failure = explain(e);
-            throw failure;
+        } catch (RuntimeException e) {
+            failure = e;
         }
+        if (filled == 0) {
+            throwAnyFailure();
+        }
+        return filled;
     }
 
     @Override
@@ -53,6 +66,15 @@ final class DecryptingStream extends InputStream {
     @Override
     public void close() throws IOException {
         chain.close();
+    }
+
+    private void throwAnyFailure() throws IOException {
+        if (failure instanceof IOException e) {
+            throw e;
+        }
+        if (failure instanceof RuntimeException e) {
+            throw e;
+        }
     }
 
     // What the source throws passes unchanged, even if the source is another stream of this kind.

@@ -56,6 +56,40 @@ class EncFailureTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aReadFillsItsBufferFromASlowSourceAndGivesWhatCameBeforeAFailure(boolean checked) throws IOException {
+        EncFormat format = EncFormat.of("AES-256-CTR");
+        InputStream file = new ByteArrayInputStream(encrypt(format, PLAIN));
+        Exception failure = checked ? new IOException("gone") : new IllegalStateException("gone");
+        InputStream slow = new InputStream() {
+            @Override
+            public int read() throws IOException {
+                if (file.available() > 0) {
+                    return file.read();
+                }
+                if (failure instanceof IOException e) {
+                    throw e;
+                }
+                throw (RuntimeException) failure;
+            }
+
+            @Override
+            public int read(byte[] destination, int offset, int length) throws IOException {
+                destination[offset] = (byte) read();
+                return 1;
+            }
+        };
+        byte[] read = new byte[120];
+
+        try (InputStream in = format.decrypt(slow, PASSPHRASE)) {
+            assertThat(in.read(read, 0, 60)).isEqualTo(60);
+            assertThat(in.read(read, 60, 60)).isEqualTo(40);
+            assertThat(read).startsWith(PLAIN);
+            assertThatThrownBy(in::read).isSameAs(failure);
+        }
+    }
+
     @Test
     void neverGuessesTheDerivation() throws IOException {
         byte[] old = encrypt(FIXED.legacyDerivation("MD5"), PLAIN);
