@@ -77,6 +77,19 @@ class DigestAndMacTest {
     }
 
     @Test
+    void aKeyThatDiffersInAnyOneByteIsAnotherKey() throws Exception {
+        Mac ours = Mac.getInstance("HmacSHA256", OURS);
+        Mac jdk = Mac.getInstance("HmacSHA256");
+        byte[] key = new byte[21];
+        for (int i = -2; i < key.length; i++) {
+            key[Math.max(i, 0)] ^= (byte) 0x80;
+            ours.init(new SecretKeySpec(key, "HmacSHA256"));
+            jdk.init(new SecretKeySpec(key, "HmacSHA256"));
+            assertThat(ours.doFinal()).isEqualTo(jdk.doFinal());
+        }
+    }
+
+    @Test
     void aShortBufferLosesNothing() throws Exception {
         MessageDigest ours = MessageDigest.getInstance("SHA-256", OURS);
         ours.update(new byte[3]);

@@ -8,7 +8,6 @@ import java.security.AlgorithmParameters;
 import java.security.InvalidAlgorithmParameterException;
 import java.security.InvalidKeyException;
 import java.security.Key;
-import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.security.spec.AlgorithmParameterSpec;
 import java.util.Arrays;
@@ -103,7 +102,7 @@ final class AeadCipher extends CipherService {
 
     // The JDK's two ciphers refuse with different exceptions, and its ChaCha20 also what it has just decrypted with.
     private void claim(byte[] key, byte[] newNonce) throws InvalidKeyException, InvalidAlgorithmParameterException {
-        boolean hasEncrypted = Arrays.equals(newNonce, usedNonce) && MessageDigest.isEqual(key, usedKey);
+        boolean hasEncrypted = Arrays.equals(newNonce, usedNonce) && Secrets.areEqual(key, usedKey);
         if (hasEncrypted || (!isGcm && Arrays.equals(newNonce, nonce) && context.hasKey(key))) {
             Secrets.wipe(key);
             String problem = "Cannot encrypt again with the same key and nonce";

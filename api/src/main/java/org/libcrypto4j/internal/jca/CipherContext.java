@@ -8,7 +8,6 @@ import static org.libcrypto4j.bindings.jca_h.EVP_CTRL_AEAD_SET_TAG;
 import java.lang.foreign.MemorySegment;
 import java.security.InvalidKeyException;
 import java.security.Key;
-import java.security.MessageDigest;
 import java.security.ProviderException;
 import java.util.List;
 import javax.crypto.AEADBadTagException;
@@ -70,7 +69,7 @@ final class CipherContext {
     }
 
     boolean hasKey(byte[] bytes) {
-        return MessageDigest.isEqual(bytes, key);
+        return Secrets.areEqual(bytes, key);
     }
 
     boolean encrypts() {

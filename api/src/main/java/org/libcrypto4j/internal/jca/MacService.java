@@ -7,7 +7,6 @@ import java.nio.ByteBuffer;
 import java.security.InvalidAlgorithmParameterException;
 import java.security.InvalidKeyException;
 import java.security.Key;
-import java.security.MessageDigest;
 import java.security.ProviderException;
 import java.security.spec.AlgorithmParameterSpec;
 import java.util.List;
@@ -76,7 +75,7 @@ final class MacService extends MacSpi implements Cloneable {
             if (bytes.length != message.key.length && template.keyLength() != 0) {
                 message.state.free();
             }
-            message.keyed &= MessageDigest.isEqual(bytes, message.key);
+            message.keyed &= Secrets.areEqual(bytes, message.key);
             Secrets.wipe(message.key);
             message.key = bytes;
             message.template = template;

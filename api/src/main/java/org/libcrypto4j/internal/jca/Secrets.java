@@ -1,8 +1,10 @@
 package org.libcrypto4j.internal.jca;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.security.InvalidKeyException;
 import java.security.Key;
-import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -12,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The bytes of secret keys. */
 final class Secrets {
+    private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.nativeOrder());
+
     private Secrets() {}
 
     /** A copy, which the caller wipes. */
@@ -38,9 +42,25 @@ final class Secrets {
     static boolean haveOneEncoding(Key first, Key second) {
         byte[] one = first.getEncoded();
         byte[] other = second.getEncoded();
-        boolean isSame = one != null && MessageDigest.isEqual(one, other);
+        boolean isSame = one != null && other != null && areEqual(one, other);
         Stream.of(one, other).filter(Objects::nonNull).forEach(Secrets::wipe);
         return isSame;
+    }
+
+    /** As {@code MessageDigest.isEqual}, but a word at a time, which shows beside a short message. Lengths are no secret. */
+    static boolean areEqual(byte[] one, byte[] other) {
+        if (one.length != other.length) {
+            return false;
+        }
+        long difference = 0;
+        int i = 0;
+        for (; i <= one.length - Long.BYTES; i += Long.BYTES) {
+            difference |= (long) WORDS.get(one, i) ^ (long) WORDS.get(other, i);
+        }
+        for (; i < one.length; i++) {
+            difference |= one[i] ^ other[i];
+        }
+        return difference == 0;
     }
 
     static void wipe(byte[] bytes) {
