@@ -288,7 +288,7 @@ final class TlsKind extends BioKind implements Gate {
                 socket.sendAtOnce();
                 socket.expectLinger();
             }
-            connection.begin(call, socket == null ? 0 : socket.remotePort());
+            connection.sessions().offerKept(call, socket == null ? 0 : socket.remotePort());
         }
     }
 

@@ -9,6 +9,7 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.Daemons;
 import org.libcrypto4j.internal.Upcalls;
 
 /**
@@ -17,7 +18,12 @@ import org.libcrypto4j.internal.Upcalls;
  */
 final class Escort {
     private static final Executor THREADS = new ThreadPoolExecutor(
-            0, Integer.MAX_VALUE, 10, TimeUnit.SECONDS, new SynchronousQueue<>(), Escort::newThread);
+            0,
+            Integer.MAX_VALUE,
+            10,
+            TimeUnit.SECONDS,
+            new SynchronousQueue<>(),
+            Daemons.named("libcrypto4j-handshake"));
 
     /** Without these a burst of handshakes would start a thread each. One that may be in users' code holds none. */
     private static final Semaphore TURNS =
@@ -92,15 +98,5 @@ final class Escort {
     private @Nullable Runnable nextQuestion() {
         bell.acquireUninterruptibly();
         return question;
-    }
-
-    private static Thread newThread(Runnable work) {
-        Thread thread = Thread.ofPlatform()
-                .daemon()
-                .name("libcrypto4j-handshake")
-                .inheritInheritableThreadLocals(false)
-                .unstarted(work);
-        thread.setContextClassLoader(null);
-        return thread;
     }
 }

@@ -18,6 +18,7 @@ import org.libcrypto4j.bindings.ssl_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.ssl.Connection;
+import org.libcrypto4j.internal.ssl.Sessions;
 
 /** Ties one connection to the sessions of its context: which it may resume, and what it leaves for the next. */
 final class Resumption {
@@ -52,7 +53,7 @@ final class Resumption {
             call.own(ticket.session(), ssl_h::SSL_SESSION_free);
             // A TLS 1.3 ticket used twice lets an observer link the connections.
             boolean available = Version.ofSuite(ticket.lineage().suite) != Version.TLS_1_3 || kept.drop(ticket);
-            if (available && connection.offer(call, ticket.session())) {
+            if (available && connection.sessions().offer(call, ticket.session())) {
                 candidate = ticket.lineage();
                 return true;
             }
@@ -84,8 +85,7 @@ final class Resumption {
             session.invalidate();
             throw t;
         }
-        kept.keep(
-                session, settings.isClient() ? terms(connection) : ByteBuffer.wrap(Connection.idOf(pointer)), pointer);
+        kept.keep(session, settings.isClient() ? terms(connection) : ByteBuffer.wrap(Sessions.idOf(pointer)), pointer);
     }
 
     /** The handshake has passed every check. */
@@ -107,7 +107,7 @@ final class Resumption {
             return;
         }
         Lineage lineage = session.lineage;
-        byte[] id = Version.of(ssl) == Version.TLS_1_3 ? new byte[0] : Connection.idOf(SSL_get_session(ssl));
+        byte[] id = Version.of(ssl) == Version.TLS_1_3 ? new byte[0] : Sessions.idOf(SSL_get_session(ssl));
         if (id.length == 0) {
             // A name for the list, and no secret.
             id = new byte[ID_SIZE];

@@ -89,7 +89,7 @@ final class Callbacks {
 
     @Upcall
     private static int newSession(MemorySegment ssl, MemorySegment session) {
-        return Connection.of(ssl).keepSession(session) ? 1 : 0;
+        return Connection.of(ssl).sessions().keep(session) ? 1 : 0;
     }
 
     @Upcall
@@ -97,7 +97,7 @@ final class Callbacks {
             throws IOException {
         copy.set(JAVA_INT, 0, 0);
         return Call.get(call ->
-                Connection.of(ssl).findSession(call, id.asSlice(0, length).toArray(JAVA_BYTE)));
+                Connection.of(ssl).sessions().find(call, id.asSlice(0, length).toArray(JAVA_BYTE)));
     }
 
     @Upcall

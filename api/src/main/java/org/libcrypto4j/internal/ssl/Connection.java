@@ -1,18 +1,12 @@
 package org.libcrypto4j.internal.ssl;
 
 import static java.lang.foreign.MemorySegment.NULL;
-import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_SSL;
 import static org.libcrypto4j.bindings.ssl_h.SSL_AD_REASON_OFFSET;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTRL_SET_TLSEXT_STATUS_REQ_TYPE;
-import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_remove_session;
 import static org.libcrypto4j.bindings.ssl_h.SSL_ERROR_WANT_WRITE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_OP_NO_TICKET;
 import static org.libcrypto4j.bindings.ssl_h.SSL_RECEIVED_SHUTDOWN;
-import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_get_id;
-import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_is_resumable;
-import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_up_ref;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_FAIL_IF_NO_PEER_CERT;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_NONE;
 import static org.libcrypto4j.bindings.ssl_h.SSL_VERIFY_PEER;
@@ -24,9 +18,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_get_SSL_CTX;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_certificate;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_error;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_ex_data;
-import static org.libcrypto4j.bindings.ssl_h.SSL_get_options;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_psk_identity;
-import static org.libcrypto4j.bindings.ssl_h.SSL_get_session;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_shutdown;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_verify_mode;
 import static org.libcrypto4j.bindings.ssl_h.SSL_in_init;
@@ -40,22 +32,18 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_set_post_handshake_auth;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_psk_client_callback;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_psk_server_callback;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_quiet_shutdown;
-import static org.libcrypto4j.bindings.ssl_h.SSL_set_session;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_session_id_context;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_verify;
 import static org.libcrypto4j.bindings.ssl_h.SSL_shutdown;
 import static org.libcrypto4j.bindings.ssl_h.SSL_verify_client_post_handshake;
-import static org.libcrypto4j.bindings.ssl_h.SSL_version;
 import static org.libcrypto4j.bindings.ssl_h.TLSEXT_STATUSTYPE_ocsp;
 
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -64,7 +52,6 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.bindings.ssl_h;
 import org.libcrypto4j.internal.CStrings;
 import org.libcrypto4j.internal.Call;
 import org.libcrypto4j.internal.HandleTable;
@@ -74,11 +61,11 @@ import org.libcrypto4j.internal.x509.Shortage;
 /** One {@code SSL}, whatever moves its bytes. Its owner lets one thread at a time use it, inside a {@link Call}. */
 public final class Connection {
     private static final int APP_DATA = 0;
-    private static final int TLS_1_3 = 0x0304;
 
     final MemorySegment ssl;
-    private final Context front;
+    final Context front;
     private final Peer peer = new Peer(this);
+    private final Sessions sessions;
 
     /** What to undo when the {@code SSL} is freed. */
     private final List<Runnable> cleanup = new ArrayList<>();
@@ -94,9 +81,7 @@ public final class Connection {
     /** On a client, whom it means to reach; on a server, what the client asked for, if anything. */
     private String serverName = "";
 
-    private String sessionKey = "";
     private String preSharedKeyIdentity = "";
-    private long offered;
     private boolean served;
     private boolean certificateRequested;
     private boolean notified;
@@ -106,6 +91,7 @@ public final class Connection {
         this.ssl = ssl;
         this.context = context;
         front = context;
+        sessions = new Sessions(this, ssl);
     }
 
     static Connection of(MemorySegment ssl) {
@@ -152,37 +138,6 @@ public final class Connection {
         }
     }
 
-    /**
-     * On a client, offers a session, just before the handshake.
-     *
-     * @param port the server's, or 0 if that is not known
-     */
-    public void begin(Call call, int port) throws IOException {
-        if (policy().server()) {
-            return;
-        }
-        sessionKey = serverName + " " + port;
-        SessionCache sessions = credentials().sessions;
-        for (MemorySegment session = sessions.take(sessionKey);
-                session.address() != 0;
-                session = sessions.take(sessionKey)) {
-            if (offer(call, call.own(session, ssl_h::SSL_SESSION_free))) {
-                return;
-            }
-            sessions.forget(sessionKey, session);
-        }
-    }
-
-    /** On a client: false if the session is no longer good. */
-    public boolean offer(Call call, MemorySegment session) throws IOException {
-        boolean good = SSL_SESSION_is_resumable(session) != 0 && peer.vet(call, session);
-        if (good) {
-            call.check(SSL_set_session(ssl, session), "offer a session");
-            offered = session.address();
-        }
-        return good;
-    }
-
     /** Changes when the identity or the trust is replaced, which ends the sessions made before. */
     public long generation() {
         return ByteBuffer.wrap(credentials().sessionContext).getLong();
@@ -201,12 +156,7 @@ public final class Connection {
     /** To be called when the handshake has succeeded, before any data passes. */
     public void confirm(Call call) throws IOException {
         peer.confirm(call);
-        // libssl retires a TLS 1.2 session whose ticket the server has renewed, and announces no successor.
-        MemorySegment current = SSL_get_session(ssl);
-        if (offered != 0 && isResumed() && SSL_version(ssl) < TLS_1_3 && current.address() != offered) {
-            call.check(SSL_SESSION_up_ref(current), "keep a session");
-            keepSession(current);
-        }
+        sessions.keepSuccessor(call);
     }
 
     public MemorySegment ssl() {
@@ -215,6 +165,10 @@ public final class Connection {
 
     public Policy policy() {
         return context.policy;
+    }
+
+    public Sessions sessions() {
+        return sessions;
     }
 
     public Peer peer() {
@@ -305,12 +259,6 @@ public final class Connection {
         return certificateRequested;
     }
 
-    /** Keeps this session from being resumed, and on a client all others with its server. */
-    void forgetSession() {
-        SSL_CTX_remove_session(front.pointer, SSL_get_session(ssl));
-        credentials().sessions.forgetAll(sessionKey);
-    }
-
     boolean resumes() {
         return front.policy.resumes();
     }
@@ -364,49 +312,9 @@ public final class Connection {
         });
     }
 
-    /** Whether it has taken over the reference. */
-    boolean keepSession(MemorySegment session) {
-        Director owner = director();
-        if (owner != null) {
-            owner.keep(session);
-        } else if (!policy().server()) {
-            credentials().sessions.put(sessionKey, session);
-        } else if (SSL_version(ssl) < TLS_1_3 || (SSL_get_options(ssl) & SSL_OP_NO_TICKET()) != 0) {
-            credentials().sessions.put(HexFormat.of().formatHex(idOf(session)), session);
-        } else {
-            // The ticket holds all of it.
-            return false;
-        }
-        return true;
-    }
-
-    /** On a server: the session that a client names by its identifier, with a reference for the caller; or NULL. */
-    MemorySegment findSession(Call call, byte[] id) throws IOException {
-        Director owner = director();
-        MemorySegment session = owner != null
-                ? owner.find(id)
-                : credentials().sessions.take(HexFormat.of().formatHex(id));
-        call.own(session, ssl_h::SSL_SESSION_free);
-        if (session.address() == 0 || SSL_SESSION_is_resumable(session) == 0 || !peer.vet(call, session)) {
-            return NULL;
-        }
-        call.check(SSL_SESSION_up_ref(session), "resume a session");
-        return session;
-    }
-
     /** For an {@code SSL} that is only asked for its suites. OpenSSL hides these while it has no callback for them. */
     public static void showPreSharedKeySuites(MemorySegment ssl, Policy policy) {
         SSL_set_psk_client_callback(ssl, policy.preSharedKeys() == null ? NULL : Callbacks.CLIENT_KEY);
-    }
-
-    /** The identifier of an {@code SSL_SESSION}. */
-    public static byte[] idOf(MemorySegment session) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment length = arena.allocate(JAVA_INT);
-            return SSL_SESSION_get_id(session, length)
-                    .reinterpret(length.get(JAVA_INT, 0))
-                    .toArray(JAVA_BYTE);
-        }
     }
 
     /** The length of the key, or 0. {@code identity} is what a client named, or on a client the room for its own. */

@@ -171,7 +171,7 @@ public final class Peer {
                 confirmResumed(call, certificate);
             } catch (IOException | RuntimeException refusal) {
                 // Or each retry would resume it, and never see a certificate that the peer has got since.
-                connection.forgetSession();
+                connection.sessions().forget();
                 throw refusal;
             }
         }
