@@ -8,7 +8,6 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -30,7 +29,11 @@ final class Measurements {
     static final Path WORK = ROOT.resolve("benchmarks/target");
 
     private static final Path JAVA = Path.of(System.getProperty("java.home"), "bin", "java");
-    private static final TimeValue ITERATION = TimeValue.milliseconds(250);
+    /** As in C, a sample is the fastest of some short windows: whatever else the machine does can only slow one down. */
+    private static final int WINDOWS = 10;
+
+    private static final TimeValue WINDOW = TimeValue.milliseconds(100);
+    private static final TimeValue WARM_UP = TimeValue.milliseconds(250);
 
     private Measurements() {}
 
@@ -61,9 +64,9 @@ final class Measurements {
                     .jvmArgsAppend("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch")
                     .threads(threads)
                     .warmupIterations(warmups)
-                    .warmupTime(ITERATION)
-                    .measurementIterations(4)
-                    .measurementTime(ITERATION)
+                    .warmupTime(WARM_UP)
+                    .measurementIterations(WINDOWS)
+                    .measurementTime(WINDOW)
                     .addProfiler(GCProfiler.class)
                     .shouldFailOnError(true)
                     .verbosity(VerboseMode.SILENT);
@@ -73,7 +76,7 @@ final class Measurements {
             RunResult result = new Runner(options.build()).runSingle();
             Result<?> allocated = result.getSecondaryResults().get("gc.alloc.rate.norm");
             return new Sample(
-                    1 / result.getPrimaryResult().getScore(),
+                    1 / result.getPrimaryResult().getStatistics().getMax(),
                     showsAllocation && allocated != null ? "%.0f bytes allocated".formatted(allocated.getScore()) : "");
         }
     }
@@ -127,12 +130,11 @@ final class Measurements {
                 Startup.class.getName());
         java.addAll(List.of(arguments));
         return () -> {
-            double[] times = new double[9];
-            for (int i = 0; i < times.length; i++) {
-                times[i] = Double.parseDouble(run(java));
+            double fastest = Double.MAX_VALUE;
+            for (int i = 0; i < WINDOWS; i++) {
+                fastest = Math.min(fastest, Double.parseDouble(run(java)));
             }
-            Arrays.sort(times);
-            return new Sample(times[times.length / 2], "");
+            return new Sample(fastest, "");
         };
     }
 

@@ -9,11 +9,11 @@ import java.util.stream.Stream;
 import org.libcrypto4j.benchmarks.Contender.Sample;
 import org.libcrypto4j.benchmarks.Rows.Row;
 
-/** A row with each contender's median. */
-record Report(Row row, List<Sample> medians) {
+/** A row with each contender's fastest sample. */
+record Report(Row row, List<Sample> fastest) {
     /** A contender's time as a multiple of the first one's. */
     double ratio(int contender) {
-        return medians.get(contender).nanoseconds() / medians.getFirst().nanoseconds();
+        return fastest.get(contender).nanoseconds() / fastest.getFirst().nanoseconds();
     }
 
     /** Our own ratios, and what they are multiples of. */
@@ -23,7 +23,7 @@ record Report(Row row, List<Sample> medians) {
                                 i -> format("%s **%.2f**%s", name(i).replaceFirst("^[^,]*(, )?", ""), ratio(i), note(i))
                                         .strip())
                         .collect(Collectors.joining("; "))
-                + format(" (%s: %s%s)", name(0), duration(medians.getFirst().nanoseconds()), note(0));
+                + format(" (%s: %s%s)", name(0), duration(fastest.getFirst().nanoseconds()), note(0));
     }
 
     String others() {
@@ -41,7 +41,7 @@ record Report(Row row, List<Sample> medians) {
     }
 
     private IntStream contenders(boolean ours) {
-        return IntStream.range(1, medians.size())
+        return IntStream.range(1, fastest.size())
                 .filter(i -> row.contenders().get(i).isOurs() == ours);
     }
 
@@ -50,7 +50,7 @@ record Report(Row row, List<Sample> medians) {
     }
 
     private String note(int contender) {
-        String note = medians.get(contender).note();
+        String note = fastest.get(contender).note();
         return note.isEmpty() ? "" : ", " + note;
     }
 
