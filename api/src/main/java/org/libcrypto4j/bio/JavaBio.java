@@ -37,7 +37,7 @@ public final class JavaBio extends Bio {
     JavaBio(MemorySegment pointer, BioMethod method) {
         super(pointer);
         this.method = method;
-        JavaKind.of(pointer).bind(link);
+        JavaKind.of(pointer.address()).bind(link);
     }
 
     private JavaBio(JavaKind kind) {

@@ -31,7 +31,11 @@ public final class HandleTable {
     }
 
     public static <T> T get(MemorySegment key, Class<T> type) {
-        Object value = find(key.address());
+        return get(key.address(), type);
+    }
+
+    public static <T> T get(long key, Class<T> type) {
+        Object value = find(key);
         if (value == null) {
             throw new IllegalStateException("OpenSSL called a Java object that is closed");
         }

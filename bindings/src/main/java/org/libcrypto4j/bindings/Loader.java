@@ -1,6 +1,5 @@
 package org.libcrypto4j.bindings;
 
-import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import java.lang.foreign.Arena;
@@ -139,10 +138,11 @@ final class Loader {
 
     // The atexit handler would free OpenSSL's state under daemon threads that still use it.
     private static boolean initialiseWithoutAtexit(MemorySegment function) {
-        MethodHandle handle =
-                Linker.nativeLinker().downcallHandle(function, FunctionDescriptor.of(JAVA_INT, JAVA_LONG, JAVA_LONG));
+        // As in the generated binding, which then finds the JVM's code for such a call ready.
+        FunctionDescriptor descriptor = FunctionDescriptor.of(c_types.C_INT, c_types.C_LONG, c_types.C_POINTER);
+        MethodHandle handle = Linker.nativeLinker().downcallHandle(function, descriptor);
         try {
-            return (int) handle.invokeExact(OPENSSL_INIT_NO_ATEXIT, 0L) == 1;
+            return (int) handle.invokeExact(OPENSSL_INIT_NO_ATEXIT, MemorySegment.NULL) == 1;
         } catch (Throwable t) {
             throw new LinkageError("Cannot call OPENSSL_init_crypto", t);
         }

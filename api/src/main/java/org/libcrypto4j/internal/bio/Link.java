@@ -268,6 +268,10 @@ public final class Link {
         return names.toString();
     }
 
+    boolean isLent() {
+        return lent;
+    }
+
     Chain chain() {
         return chain;
     }

@@ -1,6 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_INFO;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_RESET;
@@ -15,13 +16,15 @@ import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.bindings.buf_mem_st;
 import org.libcrypto4j.internal.Call;
 
 /** {@code BIO_s_mem}. The engine knows it, because a write takes as long as its buffer is large. */
 public final class MemoryKind extends BioKind {
     /** Over memory that we allocated with {@code CRYPTO_malloc}. */
     public static final MemoryKind READ_ONLY = new MemoryKind(0, Trait.IN_MEMORY, Trait.READS_LINES, Trait.READ_ONLY);
+
+    /** Of {@code BUF_MEM.max}. The generated layout would add a twentieth to the start-up. */
+    private static final long CAPACITY_OFFSET = 2L * Long.BYTES;
 
     private final long capacityAddress;
 
@@ -35,7 +38,7 @@ public final class MemoryKind extends BioKind {
             MemorySegment buffer = arena.allocate(ADDRESS);
             BIO_ctrl(bio, BIO_C_GET_BUF_MEM_PTR(), 0, buffer);
             return new MemoryKind(
-                    buffer.get(ADDRESS, 0).address() + buf_mem_st.max$offset(), Trait.IN_MEMORY, Trait.READS_LINES);
+                    buffer.get(JAVA_LONG_UNALIGNED, 0) + CAPACITY_OFFSET, Trait.IN_MEMORY, Trait.READS_LINES);
         }
     }
 

@@ -62,6 +62,18 @@ public final class NativeIo {
             }
         }
 
+        /** Repeats the other, so that the segment is made beside the call, where the compiler can remove it. */
+        static int transfer(boolean writing, MemorySegment bio, byte[] array, int offset, int length) {
+            try {
+                MemorySegment data = MemorySegment.ofArray(array).asSlice(offset, length);
+                return writing
+                        ? (int) WRITE.invokeExact(bio.address(), data, length)
+                        : (int) READ.invokeExact(bio.address(), data, length);
+            } catch (Throwable t) {
+                throw Upcalls.rethrow(t);
+            }
+        }
+
         private static MethodHandle link(String name) {
             return Linker.nativeLinker()
                     .downcallHandle(Libraries.crypto().findOrThrow(name), TRANSFER, Linker.Option.critical(true));

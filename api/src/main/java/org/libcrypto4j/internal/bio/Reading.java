@@ -21,7 +21,7 @@ public final class Reading {
     }
 
     public static int read(Link link, byte[] destination, int offset, int length) throws IOException {
-        int count = Transfer.quickly(link, Mode.READ, destination, offset, length);
+        int count = Transfer.quickly(link, false, destination, offset, length);
         return count > 0 ? count : read(link, MemorySegment.ofArray(destination).asSlice(offset, length));
     }
 

@@ -125,6 +125,29 @@ public final class Tap {
         }
     }
 
+    /** The native call of a transfer. A gate on its first BIO is run from here, which saves two upcalls. */
+    static int transfer(Link link, Mode mode, MemorySegment buffer, int length) throws IOException {
+        Tap tap = link.remains().tap;
+        if (tap == null || tap.listener != null || mode.isText() || link.isLent()) {
+            return NativeIo.transfer(link, mode, buffer, length);
+        }
+        MemorySegment bio = link.pointer();
+        Operation operation = mode.writes() ? Operation.WRITE : Operation.READ;
+        MemorySegment offered = buffer.asSlice(0, mode.writes() ? length : 0);
+        int result = (int) tap.pass(bio, new BioEvent(operation, false, offered, 0, length, 0), 1);
+        if (result <= 0) {
+            return result;
+        }
+        BIO_set_callback_ex(bio, MemorySegment.NULL);
+        try {
+            result = NativeIo.transfer(link, mode, buffer, length);
+        } finally {
+            BIO_set_callback_ex(bio, Stubs.CALLBACK);
+        }
+        MemorySegment moved = buffer.asSlice(0, Math.max(result, 0));
+        return (int) tap.pass(bio, new BioEvent(operation, true, moved, 0, length, result), result);
+    }
+
     private static void suspendAll(Link link, boolean suspend) {
         for (Link member = link; member != null; member = member.next()) {
             if (member.remains().tap != null) {
@@ -216,7 +239,7 @@ public final class Tap {
         long visible = finished ? Math.max(count, 0) : operation == Operation.WRITE ? length : 0;
         try (Arena scope = Arena.ofConfined()) {
             MemorySegment view = data.reinterpret(visible, scope, null).asReadOnly();
-            return tap.transfer(bio, new BioEvent(operation, finished, view, 0, length, finished ? count : 0), result);
+            return tap.pass(bio, new BioEvent(operation, finished, view, 0, length, finished ? count : 0), result);
         }
     }
 
@@ -229,7 +252,7 @@ public final class Tap {
         return result;
     }
 
-    private long transfer(MemorySegment bio, BioEvent event, int result) throws IOException {
+    private long pass(MemorySegment bio, BioEvent event, int result) throws IOException {
         Link owner = link.get();
         Attempt attempt = owner == null ? null : owner.attempt();
         boolean writing = event.operation() == Operation.WRITE || event.operation() == Operation.PUTS;

@@ -47,7 +47,10 @@ final class Transfer {
             if (data.byteSize() == 0) {
                 return empty(link, mode);
             }
-            int count = link.takesEveryWrite() ? critically(link, mode, data) : 0;
+            int count =
+                    link.takesEveryWrite() && !mode.isText() && !data.isMapped() && beginPlainly(link, mode.writes())
+                            ? NativeIo.Critical.transfer(mode.writes(), link.pointer(), data, (int) data.byteSize())
+                            : 0;
             return count > 0 ? count : inAttempt(link, chain, mode, data);
         } catch (Throwable t) {
             chain.lastFailure = t;
@@ -61,15 +64,15 @@ final class Transfer {
      * The plain success of a memory BIO, or 0 if {@link #once} must try. It takes the array itself, since a segment
      * that is passed down is allocated unless the compiler inlines the whole way.
      */
-    static int quickly(Link link, Mode mode, byte[] array, int offset, int length) throws IOException {
+    static int quickly(Link link, boolean writing, byte[] array, int offset, int length) throws IOException {
         if (!link.takesEveryWrite() || length <= 0 || length > CHUNK) {
             return 0;
         }
         Chain chain = link.enter();
         try {
             link.setRetry(RetryReason.NONE);
-            return link.takesEveryWrite()
-                    ? critically(link, mode, MemorySegment.ofArray(array).asSlice(offset, length))
+            return link.takesEveryWrite() && beginPlainly(link, writing)
+                    ? NativeIo.Critical.transfer(writing, link.pointer(), array, offset, length)
                     : 0;
         } catch (Throwable t) {
             chain.lastFailure = t;
@@ -79,16 +82,13 @@ final class Transfer {
         }
     }
 
-    /** If this gives no count, nothing has changed, and an attempt finds out why. */
-    private static int critically(Link link, Mode mode, MemorySegment data) throws IOException {
-        if (!isCritical(link.shape(), mode, data)
-                || (mode != Mode.READ && link.kind().has(Trait.READ_ONLY))) {
-            return 0;
+    /** Whether a bare call may be tried on a memory BIO. If that gives no count, an attempt finds out why. */
+    private static boolean beginPlainly(Link link, boolean writing) throws IOException {
+        if (writing) {
+            return !link.kind().has(Trait.READ_ONLY) && isSmall(link.shape());
         }
-        if (!mode.writes()) {
-            link.ledger().beginRead();
-        }
-        return NativeIo.Critical.transfer(mode.writes(), link.pointer(), data, (int) data.byteSize());
+        link.ledger().beginRead();
+        return true;
     }
 
     /** The chain is entered, and an {@link Attempt} has begun. */
@@ -137,12 +137,11 @@ final class Transfer {
 
     // C never gets a mapped file: a fault in one that was cut short would end the JVM, where Java's copy throws.
     static boolean isCritical(Shape shape, Mode mode, MemorySegment data) {
-        return shape.inMemory()
-                && !mode.isText()
-                && !data.isMapped()
-                && (mode == Mode.READ
-                        || shape.capacity() == 0
-                        || MEMORY.get(JAVA_LONG_UNALIGNED, shape.capacity()) <= LARGEST_CRITICAL_BUFFER);
+        return shape.inMemory() && !mode.isText() && !data.isMapped() && (mode == Mode.READ || isSmall(shape));
+    }
+
+    private static boolean isSmall(Shape shape) {
+        return shape.capacity() == 0 || MEMORY.get(JAVA_LONG_UNALIGNED, shape.capacity()) <= LARGEST_CRITICAL_BUFFER;
     }
 
     private static int visit(Link link, Mode mode, MemorySegment data, boolean usesQueue) throws IOException {
@@ -157,7 +156,7 @@ final class Transfer {
         try {
             result = critical
                     ? NativeIo.Critical.transfer(mode.writes(), link.pointer(), buffer, length)
-                    : NativeIo.transfer(link, mode, buffer, length);
+                    : Tap.transfer(link, mode, buffer, length);
             errors = usesQueue ? ErrorQueue.drain() : List.of();
         } finally {
             thrown = frame.exit();

@@ -24,7 +24,7 @@ public final class Writing {
     }
 
     public static int write(Link link, byte[] source, int offset, int length) throws IOException {
-        int count = Transfer.quickly(link, Mode.WRITE, source, offset, length);
+        int count = Transfer.quickly(link, true, source, offset, length);
         return count > 0 ? count : write(link, MemorySegment.ofArray(source).asSlice(offset, length));
     }
 

@@ -37,8 +37,7 @@ final class JavaBioControl {
 
     private JavaBioControl() {}
 
-    static long dispatch(JavaKind kind, MemorySegment bio, int command, long argument, MemorySegment pointer)
-            throws IOException {
+    static long dispatch(JavaKind kind, int command, long argument, MemorySegment pointer) throws IOException {
         MemorySegment original = kind.handler instanceof OwnEnd end ? end.original() : MemorySegment.NULL;
         boolean kernelTls = command == BIO_CTRL_GET_KTLS_SEND()
                 || command == BIO_CTRL_GET_KTLS_RECV()
@@ -52,21 +51,20 @@ final class JavaBioControl {
                 || command == BIO_CTRL_POP()
                 || command == BIO_CTRL_GET_CLOSE()
                 || command == BIO_CTRL_SET_CLOSE()) {
-            return housekeeping(kind, bio, command, argument, pointer);
+            return housekeeping(kind, command, argument, pointer);
         } else if (command == BIO_CTRL_FLUSH()) {
-            return kind.flushForC(bio);
+            return kind.flushForC();
         } else if (command == BIO_CTRL_WPENDING()
                 && kind.transport() instanceof BufferedTransport sink
                 && sink.backlog() > 0) {
             return sink.backlog();
         } else if (original.address() != 0 && command != BIO_CTRL_EOF()) {
-            return standIn(kind, bio, original, command, argument, pointer);
+            return standIn(kind, original, command, argument, pointer);
         }
-        return kind.ask(bio, () -> ask(kind, command, argument, pointer));
+        return kind.ask(() -> ask(kind, command, argument, pointer));
     }
 
-    static long setInfoCallback(JavaKind kind, MemorySegment bio, int command, MemorySegment function)
-            throws IOException {
+    static long setInfoCallback(JavaKind kind, int command, MemorySegment function) throws IOException {
         BioInfoListener listener = function.address() == 0
                 ? null
                 : (newState, result) -> {
@@ -75,35 +73,34 @@ final class JavaBioControl {
                         if (kind.destroyed) {
                             throw new IllegalStateException("The BIO of this info listener is closed");
                         }
-                        Call.run(_ -> BIO_info_cb.invoke(function, bio, newState, result));
+                        Call.run(_ -> BIO_info_cb.invoke(function, kind.bio, newState, result));
                     }
                 };
-        if (kind.ask(bio, () -> kind.handler.setInfoListener(listener) ? 1 : 0) > 0) {
+        if (kind.ask(() -> kind.handler.setInfoListener(listener) ? 1 : 0) > 0) {
             return 1;
         }
-        return hasNext(kind, bio) ? BIO_callback_ctrl(BIO_next(bio), command, function) : 0;
+        return hasNext(kind) ? BIO_callback_ctrl(BIO_next(kind.bio), command, function) : 0;
     }
 
-    private static long housekeeping(
-            JavaKind kind, MemorySegment bio, int command, long argument, MemorySegment pointer) {
-        if (hasNext(kind, bio)) {
-            return BIO_ctrl(BIO_next(bio), command, argument, pointer);
+    private static long housekeeping(JavaKind kind, int command, long argument, MemorySegment pointer) {
+        if (hasNext(kind)) {
+            return BIO_ctrl(BIO_next(kind.bio), command, argument, pointer);
         } else if (command == BIO_CTRL_SET_CLOSE()) {
             if (kind.handler instanceof OwnEnd end) {
                 end.setCloseFlag(argument != 0);
             }
-            BIO_set_shutdown(bio, (int) argument);
+            BIO_set_shutdown(kind.bio, (int) argument);
             return 1;
         }
-        return command == BIO_CTRL_GET_CLOSE() ? BIO_get_shutdown(bio) : 0;
+        return command == BIO_CTRL_GET_CLOSE() ? BIO_get_shutdown(kind.bio) : 0;
     }
 
     private static long standIn(
-            JavaKind kind, MemorySegment bio, MemorySegment original, int command, long argument, MemorySegment pointer)
+            JavaKind kind, MemorySegment original, int command, long argument, MemorySegment pointer)
             throws IOException {
         long result = kind.handler.ctrl(command, argument, pointer);
         if (command == bio_h.BIO_C_DO_STATE_MACHINE()) {
-            kind.setRetry(bio, Retries.of(original));
+            kind.setRetry(Retries.of(original));
         }
         moved(kind, result >= 0 && (command == BIO_CTRL_RESET() || command == BIO_C_FILE_SEEK()));
         return result;
@@ -134,7 +131,7 @@ final class JavaBioControl {
         return moved;
     }
 
-    private static boolean hasNext(JavaKind kind, MemorySegment bio) {
-        return kind.isFilter() && BIO_next(bio).address() != 0;
+    private static boolean hasNext(JavaKind kind) {
+        return kind.isFilter() && BIO_next(kind.bio).address() != 0;
     }
 }

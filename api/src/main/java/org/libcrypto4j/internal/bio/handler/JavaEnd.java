@@ -55,16 +55,16 @@ final class JavaEnd extends JavaKind {
     }
 
     @Override
-    int move(Mode mode, MemorySegment bio, MemorySegment data) throws IOException {
+    int move(Mode mode, MemorySegment data) throws IOException {
         if (buffered != null) {
             return mode.writes() ? write(buffered, mode, data) : read(buffered, mode, data);
         }
         int count = call(mode, data);
-        return mode.writes() && count < data.byteSize() ? writeRest(mode, bio, data, count) : count;
+        return mode.writes() && count < data.byteSize() ? writeRest(mode, data, count) : count;
     }
 
     @Override
-    boolean flush(MemorySegment bio) throws IOException {
+    boolean flush() throws IOException {
         if (buffered == null) {
             return handler.flush();
         }
@@ -73,12 +73,12 @@ final class JavaEnd extends JavaKind {
     }
 
     @Override
-    long ask(MemorySegment bio, Work work) throws IOException {
+    long ask(Work work) throws IOException {
         return work.run();
     }
 
     @Override
-    RetryReason blockedOn(MemorySegment bio, boolean writing) {
+    RetryReason blockedOn(boolean writing) {
         MemorySegment original = handler instanceof OwnEnd end ? end.original() : MemorySegment.NULL;
         if (original.address() != 0 && Retries.of(original) == RetryReason.CONNECT) {
             return RetryReason.CONNECT;

@@ -36,7 +36,7 @@ final class JavaFilter extends JavaKind {
     }
 
     @Override
-    int move(Mode mode, MemorySegment bio, MemorySegment data) throws IOException {
+    int move(Mode mode, MemorySegment data) throws IOException {
         boolean writing = mode.writes();
         boolean patient = overrides.covers(mode) && !overrides.isOurs();
         Link own = link();
@@ -47,18 +47,18 @@ final class JavaFilter extends JavaKind {
         } else if (own != null && attempt != null && patient && !writing && blocks && !attempt.mayInsist(own)) {
             return 0;
         }
-        long before = moved(bio, writing);
+        long before = moved(writing);
         try {
-            int count = (int) run(bio, caller(patient, writing), () -> call(mode, data));
-            if (count == 0 && attempt != null && patient && blocks && moved(bio, writing) != before) {
+            int count = (int) run(caller(patient, writing), () -> call(mode, data));
+            if (count == 0 && attempt != null && patient && blocks && moved(writing) != before) {
                 attempt.pause();
             }
-            return writing ? writeRest(mode, bio, data, count) : count;
+            return writing ? writeRest(mode, data, count) : count;
         } catch (Throwable t) {
             // Our own filters keep what they have read.
             if (own != null
                     && (writing || !overrides.isOurs())
-                    && (moved(bio, writing) != before || (writing && overrides.covers(mode) && own.lastThrew(t)))) {
+                    && (moved(writing) != before || (writing && overrides.covers(mode) && own.lastThrew(t)))) {
                 Refusals.spoil(own, writing, t);
             }
             throw t;
@@ -66,18 +66,18 @@ final class JavaFilter extends JavaKind {
     }
 
     @Override
-    boolean flush(MemorySegment bio) throws IOException {
+    boolean flush() throws IOException {
         boolean patient = overrides.flush() && !overrides.isOurs();
-        long before = moved(bio, true);
+        long before = moved(true);
         try {
-            return run(bio, caller(patient, true), () -> handler.flush() ? 1 : 0) > 0;
+            return run(caller(patient, true), () -> handler.flush() ? 1 : 0) > 0;
         } catch (Throwable t) {
             Link own = link();
             // A write never waits here, so a wait that was cut short was the flush beneath, which can be asked for
             // again.
             boolean failedBeneath =
                     own != null && own.lastThrew(t) && !(own.blocks() && t instanceof InterruptedIOException);
-            if (own != null && patient && (moved(bio, true) != before || failedBeneath)) {
+            if (own != null && patient && (moved(true) != before || failedBeneath)) {
                 Refusals.spoil(own, true, t);
             }
             throw t;
@@ -85,12 +85,12 @@ final class JavaFilter extends JavaKind {
     }
 
     @Override
-    long ask(MemorySegment bio, Work work) throws IOException {
-        return run(bio, caller(!overrides.isOurs(), false), work);
+    long ask(Work work) throws IOException {
+        return run(caller(!overrides.isOurs(), false), work);
     }
 
     @Override
-    RetryReason blockedOn(MemorySegment bio, boolean writing) {
+    RetryReason blockedOn(boolean writing) {
         MemorySegment next = BIO_next(bio);
         RetryReason beneath = next.address() == 0 ? RetryReason.NONE : Retries.of(next);
         if (beneath != RetryReason.NONE) {
@@ -106,12 +106,12 @@ final class JavaFilter extends JavaKind {
         return writing ? Attempt.Caller.PATIENT_WRITER : Attempt.Caller.PATIENT;
     }
 
-    private static long moved(MemorySegment bio, boolean writing) {
+    private long moved(boolean writing) {
         return writing ? BIO_number_written(BIO_next(bio)) : BIO_number_read(BIO_next(bio));
     }
 
     /** Runs {@code work}, during which the filter can reach the BIO beneath it. */
-    private long run(MemorySegment bio, Attempt.Caller caller, Work work) throws IOException {
+    private long run(Attempt.Caller caller, Work work) throws IOException {
         Link own = link();
         if (own != null && own.isEntered()) {
             Attempt attempt = own.attempt();

@@ -4,9 +4,11 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_get_data;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_data;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_init;
+import static org.libcrypto4j.bindings.c_types.C_LONG;
 
 import java.io.IOException;
 import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
@@ -38,13 +40,18 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
     /** {@code BIO_get_data} only reads a field, so it needs no change of thread state. */
     private static final MethodHandle GET_DATA = Linker.nativeLinker()
             .downcallHandle(
-                    bio_h.BIO_get_data$address(), bio_h.BIO_get_data$descriptor(), Linker.Option.critical(false));
+                    bio_h.BIO_get_data$address(), FunctionDescriptor.of(C_LONG, C_LONG), Linker.Option.critical(false));
+
+    private static final MemorySegment MEMORY = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
+    private static final MemorySegment READ_ONLY_MEMORY = MEMORY.asReadOnly();
 
     final BioHandler handler;
     final Overrides overrides;
 
     /** The named method that this BIO keeps alive, if any. */
     final @Nullable Resource method;
+
+    MemorySegment bio = MemorySegment.NULL;
 
     /** Whether the last read met the end of input. */
     boolean ended;
@@ -67,9 +74,9 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
         return handler instanceof BioFilter filter ? new JavaFilter(filter, method) : new JavaEnd(handler, method);
     }
 
-    public static JavaKind of(MemorySegment bio) {
+    public static JavaKind of(long bio) {
         try {
-            return HandleTable.get((MemorySegment) GET_DATA.invokeExact(bio), JavaKind.class);
+            return HandleTable.get((long) GET_DATA.invokeExact(bio), JavaKind.class);
         } catch (Throwable t) {
             throw Upcalls.rethrow(t);
         }
@@ -104,7 +111,8 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
     }
 
     /** Makes this the state of a new native BIO. */
-    public final void attach(MemorySegment bio) {
+    public final void attach(MemorySegment pointer) {
+        bio = pointer;
         BIO_set_data(bio, HandleTable.add(this));
         BIO_set_init(bio, 1);
     }
@@ -125,37 +133,39 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
     }
 
     /** One call of the handler, or as many as the caller needs: a count, 0 for would-block or -1 for the end. */
-    abstract int move(Mode mode, MemorySegment bio, MemorySegment data) throws IOException;
+    abstract int move(Mode mode, MemorySegment data) throws IOException;
 
     /** False if it would block. */
-    abstract boolean flush(MemorySegment bio) throws IOException;
+    abstract boolean flush() throws IOException;
 
     /** Runs a call of the handler that moves no bytes. */
-    abstract long ask(MemorySegment bio, Work work) throws IOException;
+    abstract long ask(Work work) throws IOException;
 
     /** What the handler was waiting for when it answered "would block". */
-    abstract RetryReason blockedOn(MemorySegment bio, boolean writing);
+    abstract RetryReason blockedOn(boolean writing);
 
     /** C's result: a count, 0 for the end, or -1 with the retry flags set. */
-    final int transfer(Mode mode, MemorySegment bio, MemorySegment data, int length) {
-        if (retryFlagged && !resume(bio)) {
-            return block(bio, mode.writes() ? RetryReason.WRITE : RetryReason.READ);
+    final int transfer(Mode mode, long data, int length) {
+        if (retryFlagged && !resume()) {
+            return block(mode.writes() ? RetryReason.WRITE : RetryReason.READ);
         }
-        if (length <= 0 || data.address() == 0) {
+        if (length <= 0 || data == 0) {
             return 0;
         }
         int count;
         boolean sweeps = sweeps();
         try (Arena scope = Arena.ofConfined()) {
-            MemorySegment bytes = data.reinterpret(length, scope, null);
-            count = mode == Mode.GETS ? line(bio, bytes) : move(mode, bio, mode.writes() ? bytes.asReadOnly() : bytes);
+            MemorySegment bytes = (mode.writes() ? READ_ONLY_MEMORY : MEMORY)
+                    .asSlice(data, length)
+                    .reinterpret(scope, null);
+            count = mode == Mode.GETS ? line(bytes) : move(mode, bytes);
         } catch (Throwable t) {
-            return fail(bio, mode.writes(), t);
+            return fail(mode.writes(), t);
         } finally {
             sweep(sweeps);
         }
         if (count == 0) {
-            return block(bio, blockedOn(bio, mode.writes()));
+            return block(blockedOn(mode.writes()));
         }
         if (!mode.writes()) {
             ended = count < 0;
@@ -164,26 +174,26 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
     }
 
     /** C's result for {@code BIO_CTRL_FLUSH}. */
-    final int flushForC(MemorySegment bio) {
-        if (retryFlagged && !resume(bio)) {
-            return block(bio, RetryReason.WRITE);
+    final int flushForC() {
+        if (retryFlagged && !resume()) {
+            return block(RetryReason.WRITE);
         }
         boolean sweeps = sweeps();
         try {
-            return flush(bio) ? 1 : block(bio, blockedOn(bio, true));
+            return flush() ? 1 : block(blockedOn(true));
         } catch (Throwable t) {
-            return fail(bio, true, t);
+            return fail(true, t);
         } finally {
             sweep(sweeps);
         }
     }
 
     /** Offers the rest of a short write again, because foreign callers such as {@code BIO_printf} would not. */
-    final int writeRest(Mode mode, MemorySegment bio, MemorySegment data, int first) throws IOException {
+    final int writeRest(Mode mode, MemorySegment data, int first) throws IOException {
         int total = first;
         for (int count = first; count > 0 && total < data.byteSize() && !isEntered(); total += count) {
             MemorySegment rest = data.asSlice(total);
-            count = (int) ask(bio, () -> call(mode, rest));
+            count = (int) ask(() -> call(mode, rest));
         }
         return total;
     }
@@ -211,7 +221,7 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
         return own == null ? null : own.attempt();
     }
 
-    final void setRetry(MemorySegment bio, RetryReason reason) {
+    final void setRetry(RetryReason reason) {
         retryFlagged = true;
         Retries.set(bio, reason);
     }
@@ -233,17 +243,17 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
     }
 
     /** A line in parts, unless the user reads lines, so that a failure does not take the first parts with it. */
-    private int line(MemorySegment bio, MemorySegment line) throws IOException {
+    private int line(MemorySegment line) throws IOException {
         if (overrides.gets() && !overrides.isOurs()) {
-            return move(Mode.GETS, bio, line);
+            return move(Mode.GETS, line);
         }
         int length = 0;
         do {
             int count;
             try {
                 count = overrides.gets()
-                        ? move(Mode.GETS, bio, line.asSlice(length))
-                        : move(Mode.READ, bio, line.asSlice(length, 1));
+                        ? move(Mode.GETS, line.asSlice(length))
+                        : move(Mode.READ, line.asSlice(length, 1));
             } catch (Throwable t) {
                 if (length == 0 || (attempt() == null && !isTimeout(t))) {
                     throw t;
@@ -259,8 +269,8 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
         return length;
     }
 
-    private int block(MemorySegment bio, RetryReason reason) {
-        setRetry(bio, reason);
+    private int block(RetryReason reason) {
+        setRetry(reason);
         Attempt attempt = attempt();
         if (attempt != null) {
             attempt.block(reason);
@@ -272,10 +282,10 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
      * On our own calls C is told "would block", which leaves every filter as it was, and the failure comes out when C
      * has returned. Foreign code would try again for ever, so it is told that only of a timeout, as by a socket.
      */
-    private int fail(MemorySegment bio, boolean writing, Throwable failure) {
+    private int fail(boolean writing, Throwable failure) {
         report(failure);
         return attempt() != null || (!writing && isTimeout(failure))
-                ? block(bio, writing ? RetryReason.WRITE : RetryReason.READ)
+                ? block(writing ? RetryReason.WRITE : RetryReason.READ)
                 : -1;
     }
 
@@ -294,7 +304,7 @@ public abstract sealed class JavaKind extends BioKind permits JavaEnd, JavaFilte
         }
     }
 
-    private boolean resume(MemorySegment bio) {
+    private boolean resume() {
         retryFlagged = false;
         Retries.clear(bio);
         Attempt attempt = attempt();

@@ -43,11 +43,13 @@ import org.libcrypto4j.internal.bio.Mode;
 /** The C side of Java BIOs: {@code BIO_METHOD}s that all point to one fixed set of upcall stubs. */
 public final class NativeMethods {
     private static final FunctionDescriptor LIFECYCLE = FunctionDescriptor.of(C_INT, C_POINTER);
-    private static final FunctionDescriptor TRANSFER = FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER, C_INT);
+    /** With bare addresses, since a segment would be allocated for each pointer. */
+    private static final FunctionDescriptor TRANSFER = FunctionDescriptor.of(C_INT, C_LONG, C_LONG, C_INT);
 
     private static final MemorySegment READ = stub("read", TRANSFER, -1);
     private static final MemorySegment WRITE = stub("write", TRANSFER, -1);
-    private static final MemorySegment GETS = stub("gets", TRANSFER, -1);
+    private static final MemorySegment GETS =
+            stub("gets", FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER, C_INT), -1);
     private static final MemorySegment PUTS = stub("puts", FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER), -1);
     private static final MemorySegment CTRL =
             stub("ctrl", FunctionDescriptor.of(C_LONG, C_POINTER, C_INT, C_LONG, C_POINTER), -1L);
@@ -159,13 +161,13 @@ public final class NativeMethods {
     }
 
     @Upcall
-    private static int read(MemorySegment bio, MemorySegment data, int length) {
-        return JavaKind.of(bio).transfer(Mode.READ, bio, data, length);
+    private static int read(long bio, long data, int length) {
+        return JavaKind.of(bio).transfer(Mode.READ, data, length);
     }
 
     @Upcall
-    private static int write(MemorySegment bio, MemorySegment data, int length) {
-        return JavaKind.of(bio).transfer(Mode.WRITE, bio, data, length);
+    private static int write(long bio, long data, int length) {
+        return JavaKind.of(bio).transfer(Mode.WRITE, data, length);
     }
 
     @Upcall
@@ -174,7 +176,7 @@ public final class NativeMethods {
             return 0;
         }
         line.set(JAVA_BYTE, 0, (byte) 0);
-        int count = JavaKind.of(bio).transfer(Mode.GETS, bio, line, size - 1);
+        int count = JavaKind.of(bio.address()).transfer(Mode.GETS, line.address(), size - 1);
         line.set(JAVA_BYTE, Math.max(count, 0), (byte) 0);
         return count;
     }
@@ -185,17 +187,17 @@ public final class NativeMethods {
         while (text.get(JAVA_BYTE, length) != 0) {
             length = Math.incrementExact(length);
         }
-        return JavaKind.of(bio).transfer(Mode.PUTS, bio, text, length);
+        return JavaKind.of(bio.address()).transfer(Mode.PUTS, text.address(), length);
     }
 
     @Upcall
     private static long ctrl(MemorySegment bio, int command, long argument, MemorySegment pointer) throws IOException {
-        return JavaBioControl.dispatch(JavaKind.of(bio), bio, command, argument, pointer);
+        return JavaBioControl.dispatch(JavaKind.of(bio.address()), command, argument, pointer);
     }
 
     @Upcall
     private static long callbackCtrl(MemorySegment bio, int command, MemorySegment function) throws IOException {
-        return JavaBioControl.setInfoCallback(JavaKind.of(bio), bio, command, function);
+        return JavaBioControl.setInfoCallback(JavaKind.of(bio.address()), command, function);
     }
 
     @Upcall
