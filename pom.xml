@@ -26,9 +26,6 @@
   <modules>
     <module>bindings</module>
     <module>api</module>
-    <module>examples</module>
-    <module>docker</module>
-    <module>benchmarks</module>
   </modules>
 
   <properties>
@@ -40,9 +37,8 @@
     <javadoc.sources>src/main/java</javadoc.sources>
     <javadoc.pathOption>--module-path</javadoc.pathOption>
     <javadoc.lint>all</javadoc.lint>
-    <!-- JUnit tags left out of a plain run; -Pslow runs them too. -->
-    <excludedGroups>slow</excludedGroups>
-    <!-- The long sweeps, which -Psweeps and -Pslow run. -->
+    <!-- Left out of a plain run. -Psweeps runs all of them but the tag "slow", and -Pslow that too. -->
+    <excludedGroups>slow,sweep,fuzz</excludedGroups>
     <excludedTests>**/safety/*</excludedTests>
   </properties>
 
@@ -117,6 +113,13 @@
         <plugin>
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.16.0</version>
+          <configuration>
+            <fork>true</fork>
+            <compilerArgs>
+              <!-- javac ends before the optimising compiler would pay for itself. -->
+              <arg>-J-XX:TieredStopAtLevel=1</arg>
+            </compilerArgs>
+          </configuration>
           <executions>
             <execution>
               <id>default-testCompile</id>
@@ -209,7 +212,64 @@
   </build>
 
   <profiles>
-    <!-- On unless -Dquick is given, which examples/run does. -->
+    <!-- -Dquick builds the two jars that a user needs, with no lint and no tests. -->
+    <profile>
+      <id>quick</id>
+      <activation>
+        <property>
+          <name>quick</name>
+        </property>
+      </activation>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+      </properties>
+    </profile>
+    <!-- Tests that -Dtest names are run even then. -->
+    <profile>
+      <id>named-tests</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <maven.test.skip>false</maven.test.skip>
+      </properties>
+    </profile>
+    <!-- The other modules, which a quick build takes only if -P names them. -->
+    <profile>
+      <id>testcontainers</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <modules>
+        <module>docker</module>
+      </modules>
+    </profile>
+    <profile>
+      <id>examples</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <modules>
+        <module>examples</module>
+      </modules>
+    </profile>
+    <profile>
+      <id>benchmarks</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <modules>
+        <module>benchmarks</module>
+      </modules>
+    </profile>
     <profile>
       <id>lint</id>
       <properties>
@@ -225,7 +285,6 @@
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>
-              <fork>true</fork>
               <showWarnings>true</showWarnings>
               <compilerArgs>
                 <!-- Restricted calls are this library's job; a lease held for its effect trips "try". -->
@@ -244,6 +303,7 @@
                 <arg>-J--add-opens=jdk.compiler/com.sun.tools.javac.code=ALL-UNNAMED</arg>
                 <arg>-J--add-opens=jdk.compiler/com.sun.tools.javac.comp=ALL-UNNAMED</arg>
                 <arg>-J-XX:TieredStopAtLevel=1</arg>
+                <arg>-J-XX:+UseSerialGC</arg>
               </compilerArgs>
               <annotationProcessorPaths>
                 <path>
@@ -325,7 +385,7 @@
         </plugins>
       </build>
     </profile>
-    <!-- The modules with a listing of their API are the published ones. -->
+    <!-- -Dpublish adds the sources and Javadoc jars. The modules with a listing of their API are the published ones. -->
     <profile>
       <id>published</id>
       <activation>
@@ -333,7 +393,7 @@
           <exists>api.txt</exists>
         </file>
         <property>
-          <name>!quick</name>
+          <name>publish</name>
         </property>
       </activation>
       <build>
@@ -364,6 +424,7 @@
                   <executable>javadoc</executable>
                   <classpathScope>compile</classpathScope>
                   <arguments>
+                    <argument>-J-XX:TieredStopAtLevel=1</argument>
                     <argument>--source-path=${javadoc.sources}</argument>
                     <argument>${javadoc.subject}</argument>
                     <argument>-Xdoclint:${javadoc.lint}</argument>
@@ -409,6 +470,7 @@
       <id>sweeps</id>
       <properties>
         <excludedTests>none</excludedTests>
+        <excludedGroups>slow</excludedGroups>
       </properties>
     </profile>
     <profile>

@@ -29,6 +29,7 @@ import org.libcrypto4j.tls.TlsContext;
  * the bytes of an undisturbed run, or some of them and then only refusals. To see one run: {@code -Dseed=N}; and
  * with {@code -Dseeds=M}, that many from there.
  */
+@Tag("sweep")
 class DisturbanceTest {
     @Test
     void aChainGoesOnExactlyOrRefuses() throws Exception {

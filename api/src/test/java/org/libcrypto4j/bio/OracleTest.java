@@ -21,6 +21,7 @@ import org.libcrypto4j.testing.Samples;
 /** Random scripts give the same bytes, results and retry flags through the API as in a C program. */
 @Tag("compiler")
 @PropertyDefaults(tries = 400)
+@Tag("sweep")
 class OracleTest {
     private static final String SEED = "20261220";
     private static final Step UNPACED = Step.of("pace");

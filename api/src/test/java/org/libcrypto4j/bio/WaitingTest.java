@@ -29,6 +29,7 @@ import java.util.Deque;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -41,6 +42,7 @@ import org.libcrypto4j.testing.Background;
 import org.libcrypto4j.testing.Command;
 
 /** Every wait ends on a close and on an interrupt, beneath any filter and on either kind of thread. */
+@Tag("sweep")
 class WaitingTest {
     enum End {
         CONNECT,

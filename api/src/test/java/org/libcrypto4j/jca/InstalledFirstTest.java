@@ -24,6 +24,7 @@ import java.util.jar.JarOutputStream;
 import javax.crypto.Cipher;
 import javax.net.ssl.SSLContext;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.libcrypto4j.pki.Bundle;
@@ -32,6 +33,7 @@ import org.libcrypto4j.testing.Samples;
 import org.libcrypto4j.tls.Authority;
 
 /** In JVMs of their own, since the list of providers is the process's. */
+@Tag("sweep")
 class InstalledFirstTest {
     private static final char[] PASSWORD = "secret".toCharArray();
 

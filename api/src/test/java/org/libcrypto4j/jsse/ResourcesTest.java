@@ -15,6 +15,7 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLEngineResult;
 import javax.net.ssl.SSLException;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -26,6 +27,7 @@ import org.libcrypto4j.tls.Authority;
 import org.libcrypto4j.tls.TlsContext;
 
 /** Threads and memory, each in a JVM of its own. */
+@Tag("sweep")
 class ResourcesTest {
     @Test
     void managersThatBlockPinNoCarrier() {

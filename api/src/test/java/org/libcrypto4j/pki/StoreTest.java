@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.libcrypto4j.LibraryContext;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.testing.CCompiler;
 import org.libcrypto4j.testing.Command;
 import org.libcrypto4j.ui.UiMethod;
 
@@ -119,15 +120,7 @@ class StoreTest {
     @Test
     @Tag("compiler")
     void aKeyThatStaysInItsProviderLoadsWithItsPin(@TempDir Path modules) throws IOException {
-        Command.of(
-                        "cc",
-                        "-shared",
-                        "-fPIC",
-                        "-o",
-                        modules.resolve("vault.so"),
-                        "src/test/c/vault_provider.c",
-                        "-lcrypto")
-                .succeed();
+        CCompiler.sharedLibrary(modules.resolve("vault.so"), "src/test/c/vault_provider.c", "-lcrypto");
         LibraryContext context = LibraryContext.builder()
                 .providerDirectory(modules)
                 .provider("vault")

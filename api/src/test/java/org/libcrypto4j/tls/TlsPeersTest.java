@@ -30,6 +30,7 @@ import javax.net.ssl.SSLServerSocket;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.RepeatedTest;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -411,6 +412,7 @@ class TlsPeersTest {
     }
 
     @Test
+    @Tag("sweep")
     void aThousandVirtualThreadConnectionsShareTwoCarriers() {
         Command.Result result = Command.java(
                         Thousand.class,

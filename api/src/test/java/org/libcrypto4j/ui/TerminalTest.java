@@ -38,7 +38,7 @@ class TerminalTest {
     }
 
     private static Command dialogue(String method) {
-        return Command.java(Dialogue.class).with(method).environment("LC_ALL", "C.UTF-8");
+        return Command.briefJava(Dialogue.class).with(method).environment("LC_ALL", "C.UTF-8");
     }
 
     @ParameterizedTest

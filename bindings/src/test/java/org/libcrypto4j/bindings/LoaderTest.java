@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.libcrypto4j.testing.CCompiler;
 import org.libcrypto4j.testing.Command;
+import org.libcrypto4j.testing.Tools;
 
 /** A library is loaded once in a process, so each case has a JVM of its own. */
 class LoaderTest {
@@ -60,6 +61,7 @@ class LoaderTest {
     @Test
     @Tag("compiler")
     void aCopyWhoseCallsAPreloadedOneWouldTakeIsRefused() throws IOException {
+        Tools.require("readelf");
         Path copy = copyOfLibcrypto("copy.so");
         String system = mapped("libcrypto").getFirst().toString();
         boolean bindsLate = Command.of("readelf", "-rW", copy).succeed().text().contains(" CRYPTO_malloc");
@@ -153,7 +155,7 @@ class LoaderTest {
     }
 
     private static Command probe(String action, String... options) {
-        return Command.java(Probe.class, options).with(action);
+        return Command.briefJava(Probe.class, options).with(action);
     }
 
     private static String output(Command command) {

@@ -46,7 +46,7 @@ class MacrosTest {
         tracer = CCompiler.versionStub(
                 directory.resolve("libtrace.so"), "0x30500000", CCompiler.SOURCES.resolve("macro-trace.c"));
         for (String result : RESULTS) {
-            JAVA_TRACES.put(result, trace(Command.java(CallAll.class, "-Dlibcrypto4j.library=" + tracer), result));
+            JAVA_TRACES.put(result, trace(Command.briefJava(CallAll.class, "-Dlibcrypto4j.library=" + tracer), result));
         }
     }
 

@@ -47,6 +47,13 @@ public final class Command {
                 .with(main.getName());
     }
 
+    /** As {@link #java}, for a program that ends before the optimising compiler would pay for itself. */
+    public static Command briefJava(Class<?> main, String... options) {
+        Command command = java(main, options);
+        command.builder.command().addAll(1, List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"));
+        return command;
+    }
+
     public Command with(Object... words) {
         for (Object word : words) {
             builder.command().add(word.toString());

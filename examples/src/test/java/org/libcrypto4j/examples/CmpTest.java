@@ -106,7 +106,7 @@ class CmpTest {
     }
 
     private static Command cmp(CmpMockServer server, String flags) {
-        return Command.java(Main.class)
+        return Command.briefJava(Main.class)
                 .with("cmp", "-server", server.uri().getAuthority() + "/pkix/", "-no_proxy", "127.0.0.1")
                 .with((Object[]) flags.split(" "))
                 .in(directory);

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -75,6 +76,7 @@ class CmsTest {
         "1, -encrypt -in text",
         "1, -sign -in text"
     })
+    @Tag("sweep")
     void aFailureLeavesNoOutput(int status, String arguments) throws IOException {
         workshop.openssl("cms -sign -binary -signer alice.pem -in text -outform DER -out signature")
                 .succeed();

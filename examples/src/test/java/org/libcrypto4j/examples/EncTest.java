@@ -7,6 +7,7 @@ import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -63,6 +64,7 @@ class EncTest {
         "5000,-a",
         "5000,-a -A"
     })
+    @Tag("sweep")
     void withNothingRandomTheBytesAreTheSame(int size, String flags) {
         byte[] plain = Samples.random(size);
         byte[] theirs = output(openssl(flags), plain);
@@ -73,6 +75,7 @@ class EncTest {
 
     @ParameterizedTest
     @CsvSource({"-pass file:nul", "-pass file:long", "-kfile long", "-kfile crlf"})
+    @Tag("sweep")
     void derivesTheCommandsKeyFromAPasswordFile(String source) throws IOException {
         Files.write(directory.resolve("nul"), new byte[] {'a', (byte) 0xff, 0, 'b', '\n'});
         Files.writeString(directory.resolve("long"), "x".repeat(2000));
@@ -136,6 +139,7 @@ class EncTest {
         "-aes128 -pass pass:x -in missing,missing: no such file",
         "-aes128 -pass pass:x -out /dev/full,No space left"
     })
+    @Tag("sweep")
     void aMistakeIsOneLine(String flags, String message) {
         assertFails(example(flags), message);
     }
@@ -191,7 +195,7 @@ class EncTest {
     }
 
     private Command example(String flags) {
-        return enc(Command.java(Main.class, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"), flags);
+        return enc(Command.briefJava(Main.class), flags);
     }
 
     private Command openssl(String flags) {

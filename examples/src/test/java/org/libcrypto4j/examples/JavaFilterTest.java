@@ -20,7 +20,7 @@ class JavaFilterTest {
         byte[] data = Samples.random(length);
 
         Command.Result result =
-                Command.java(Main.class).with("java-filter").input(data).succeed();
+                Command.briefJava(Main.class).with("java-filter").input(data).succeed();
 
         assertThat(result.text()).isEqualTo(Base64.getUrlEncoder().encodeToString(data) + "\n");
         assertThat(result.errors()).isEqualTo("chain: base64 encoding -> Java filter -> buffer -> file descriptor\n");
@@ -29,7 +29,7 @@ class JavaFilterTest {
     @Test
     void itReadsAFileAndNamesOneThatIsMissing(@TempDir Path directory) throws IOException {
         Path file = directory.resolve("data");
-        Command command = Command.java(Main.class).with("java-filter", file);
+        Command command = Command.briefJava(Main.class).with("java-filter", file);
 
         Command.Result missing = command.run();
         assertThat(missing.exitCode()).isNotZero();

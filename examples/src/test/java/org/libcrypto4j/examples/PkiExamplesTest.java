@@ -39,7 +39,7 @@ class PkiExamplesTest {
     }
 
     private static Command example(String arguments) {
-        return Command.java(Main.class, "-XX:TieredStopAtLevel=1")
+        return Command.briefJava(Main.class)
                 .with((Object[]) arguments.split(" "))
                 .in(directory);
     }
@@ -118,7 +118,8 @@ class PkiExamplesTest {
 
     @Test
     void anEndlessInputIsRefusedInASmallHeap() {
-        Command command = Command.java(Main.class, "-Xmx128m").with("der2pem", "/dev/zero", directory.resolve("out"));
+        Command command =
+                Command.briefJava(Main.class, "-Xmx128m").with("der2pem", "/dev/zero", directory.resolve("out"));
 
         assertThat(command.run().errors()).contains("larger than the limit");
     }

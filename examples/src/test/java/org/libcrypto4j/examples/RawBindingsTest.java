@@ -8,7 +8,7 @@ import org.libcrypto4j.testing.Command;
 class RawBindingsTest {
     @Test
     void whatCWritesReachesJava() {
-        Command.Result result = Command.java(Main.class)
+        Command.Result result = Command.briefJava(Main.class)
                 .with("raw-bindings", "0123456789abcdef%s")
                 .succeed();
 
@@ -18,7 +18,10 @@ class RawBindingsTest {
 
     @Test
     void emptyTextGivesAnEmptyLine() {
-        assertThat(Command.java(Main.class).with("raw-bindings", "").succeed().text())
+        assertThat(Command.briefJava(Main.class)
+                        .with("raw-bindings", "")
+                        .succeed()
+                        .text())
                 .isEqualTo("\n");
     }
 }

@@ -44,7 +44,7 @@ class TlsClientTest {
     }
 
     private Command client(String... options) {
-        return Command.java(Main.class)
+        return Command.briefJava(Main.class)
                 .with("tls-client", "-connect", address)
                 .with((Object[]) options)
                 .in(directory)

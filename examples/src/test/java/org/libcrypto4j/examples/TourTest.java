@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,7 +24,7 @@ class TourTest {
         Path file = Files.write(directory.resolve("a file"), Samples.random(length));
         String sum = Command.openssl("sha256", "-r", file).succeed().text().substring(0, 64);
 
-        Command.Result result = Command.java(Main.class).with("tour", file).succeed();
+        Command.Result result = Command.briefJava(Main.class).with("tour", file).succeed();
 
         assertThat(result.errors()).isEmpty();
         assertThat(result.text().lines())
@@ -37,7 +38,7 @@ class TourTest {
 
     @Test
     void asksOnATerminalWithoutEcho() throws IOException {
-        try (Terminal terminal = Terminal.start(Command.java(Main.class).with("tour"))) {
+        try (Terminal terminal = Terminal.start(Command.briefJava(Main.class).with("tour"))) {
             terminal.typeHidden("Pass phrase: ", "open sesame\n");
             assertThat(terminal.finish())
                     .contains("asked by a UI method", "SHA-256 out")
@@ -48,13 +49,15 @@ class TourTest {
 
     @Test
     void anErrorIsOneLine() {
-        Command.Result missing =
-                Command.java(Main.class).with("tour", "absent").in(directory).run();
+        Command.Result missing = Command.briefJava(Main.class)
+                .with("tour", "absent")
+                .in(directory)
+                .run();
         assertThat(missing.exitCode()).isOne();
         assertThat(missing.text()).isEmpty();
         assertThat(missing.errors()).isEqualTo("error: absent: no such file or directory\n");
 
-        Command.Result noLibrary = Command.java(Main.class, "-Dlibcrypto4j.library=/absent.so")
+        Command.Result noLibrary = Command.briefJava(Main.class, "-Dlibcrypto4j.library=/absent.so")
                 .with("tour")
                 .run();
         assertThat(noLibrary.exitCode()).isOne();
@@ -62,15 +65,20 @@ class TourTest {
     }
 
     @Test
+    @Tag("sweep")
     void helpListsTheExamplesAndEachHasItsOwn() {
-        String help = Command.java(Main.class).succeed().text();
-        assertThat(Command.java(Main.class).with("--help").succeed().text()).isEqualTo(help);
+        String help = Command.briefJava(Main.class).succeed().text();
+        assertThat(Command.briefJava(Main.class).with("--help").succeed().text())
+                .isEqualTo(help);
         for (Class<?> example :
                 Main.class.getAnnotation(picocli.CommandLine.Command.class).subcommands()) {
             String name =
                     example.getAnnotation(picocli.CommandLine.Command.class).name();
             assertThat(help).containsPattern("\n  " + name + " +[A-Z]");
-            assertThat(Command.java(Main.class).with(name, "--help").succeed().text())
+            assertThat(Command.briefJava(Main.class)
+                            .with(name, "--help")
+                            .succeed()
+                            .text())
                     .startsWith("Usage: examples/run " + name);
         }
     }

@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -53,6 +54,7 @@ class VerifyTest {
         "1, -purpose none web.pem",
         "1, -unknown web.pem"
     })
+    @Tag("sweep")
     void givesTheCommandsLinesAndStatus(int status, String arguments) {
         assertThat(verdict(workshop.example("verify " + arguments)))
                 .isEqualTo(verdict(workshop.openssl("verify " + arguments)))

@@ -65,7 +65,7 @@ record Workshop(Path directory) {
     }
 
     Command example(String arguments) {
-        return Command.java(Main.class, "-XX:TieredStopAtLevel=1")
+        return Command.briefJava(Main.class)
                 .with((Object[]) arguments.split(" +"))
                 .in(directory);
     }
