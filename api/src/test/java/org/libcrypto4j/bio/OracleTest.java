@@ -14,8 +14,8 @@ import net.jqwik.api.Property;
 import net.jqwik.api.PropertyDefaults;
 import net.jqwik.api.Provide;
 import net.jqwik.api.Tag;
-import net.jqwik.api.lifecycle.AfterContainer;
-import net.jqwik.api.lifecycle.BeforeContainer;
+import net.jqwik.api.lifecycle.AfterProperty;
+import net.jqwik.api.lifecycle.BeforeProperty;
 import org.libcrypto4j.testing.Samples;
 
 /** Random scripts give the same bytes, results and retry flags through the API as in a C program. */
@@ -27,16 +27,19 @@ class OracleTest {
     private static final Step UNPACED = Step.of("pace");
     private static final List<Step> RESULTS = List.of(Step.of("output"), Step.of("digests"));
 
-    private static Oracle oracle;
+    private Oracle oracle;
 
-    @BeforeContainer
-    static void start() throws IOException {
+    // Not once for the class, where jqwik takes the skip for want of a compiler as a failure.
+    @BeforeProperty
+    void start() throws IOException {
         oracle = new Oracle();
     }
 
-    @AfterContainer
-    static void stop() throws IOException {
-        oracle.close();
+    @AfterProperty
+    void stop() throws IOException {
+        if (oracle != null) {
+            oracle.close();
+        }
     }
 
     @Property(seed = SEED)
@@ -202,7 +205,7 @@ class OracleTest {
     }
 
     /** Compares up to the first failure, after which a chain promises nothing. */
-    private static void compareEachStep(List<Step> script) throws IOException {
+    private void compareEachStep(List<Step> script) throws IOException {
         List<Step> taken = new ArrayList<>();
         List<String> ours = new ArrayList<>();
         boolean mayBlock = script.getFirst().is("memory");
