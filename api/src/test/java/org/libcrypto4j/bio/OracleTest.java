@@ -14,12 +14,18 @@ import net.jqwik.api.Property;
 import net.jqwik.api.PropertyDefaults;
 import net.jqwik.api.Provide;
 import net.jqwik.api.Tag;
-import net.jqwik.api.lifecycle.AfterProperty;
-import net.jqwik.api.lifecycle.BeforeProperty;
+import net.jqwik.api.lifecycle.AddLifecycleHook;
+import net.jqwik.api.lifecycle.AfterContainer;
+import net.jqwik.api.lifecycle.BeforeContainer;
+import net.jqwik.api.lifecycle.LifecycleContext;
+import net.jqwik.api.lifecycle.SkipExecutionHook;
+import org.libcrypto4j.testing.CCompiler;
 import org.libcrypto4j.testing.Samples;
+import org.libcrypto4j.testing.Tools;
 
 /** Random scripts give the same bytes, results and retry flags through the API as in a C program. */
 @Tag("compiler")
+@AddLifecycleHook(OracleTest.NeedsCompiler.class)
 @PropertyDefaults(tries = 400)
 @Tag("sweep")
 class OracleTest {
@@ -27,16 +33,24 @@ class OracleTest {
     private static final Step UNPACED = Step.of("pace");
     private static final List<Step> RESULTS = List.of(Step.of("output"), Step.of("digests"));
 
-    private Oracle oracle;
+    private static Oracle oracle;
 
-    // Not once for the class, where jqwik takes the skip for want of a compiler as a failure.
-    @BeforeProperty
-    void start() throws IOException {
+    /** jqwik takes an assumption that fails in a set-up method as an error. */
+    static final class NeedsCompiler implements SkipExecutionHook {
+        @Override
+        public SkipResult shouldBeSkipped(LifecycleContext context) {
+            return Tools.skips(CCompiler.NAME) ? SkipResult.skip("no C compiler") : SkipResult.doNotSkip();
+        }
+    }
+
+    @BeforeContainer
+    static void start() throws IOException {
         oracle = new Oracle();
     }
 
-    @AfterProperty
-    void stop() throws IOException {
+    @AfterContainer
+    static void stop() throws IOException {
+        // A failure to start must not be hidden.
         if (oracle != null) {
             oracle.close();
         }
@@ -205,7 +219,7 @@ class OracleTest {
     }
 
     /** Compares up to the first failure, after which a chain promises nothing. */
-    private void compareEachStep(List<Step> script) throws IOException {
+    private static void compareEachStep(List<Step> script) throws IOException {
         List<Step> taken = new ArrayList<>();
         List<String> ours = new ArrayList<>();
         boolean mayBlock = script.getFirst().is("memory");

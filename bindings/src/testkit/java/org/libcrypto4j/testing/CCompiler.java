@@ -7,7 +7,7 @@ public final class CCompiler {
     /** The repository's C sources. */
     public static final Path SOURCES = Path.of("..", "native").toAbsolutePath().normalize();
 
-    private static final String NAME = System.getenv().getOrDefault("CC", "cc");
+    public static final String NAME = System.getenv().getOrDefault("CC", "cc");
 
     private CCompiler() {}
 

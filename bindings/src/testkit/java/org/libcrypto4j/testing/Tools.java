@@ -1,7 +1,7 @@
 package org.libcrypto4j.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import java.io.File;
 import java.nio.file.Files;
@@ -18,14 +18,23 @@ public final class Tools {
 
     /** Skips the test, and says so, if the program is missing. Where {@code CI} is set, that fails it instead. */
     public static void require(String program) {
-        boolean installed = Stream.of(System.getenv().getOrDefault("PATH", "").split(File.pathSeparator, -1))
-                .anyMatch(directory -> Files.isExecutable(Path.of(directory).resolve(program)));
-        assertThat(installed || System.getenv("CI") == null)
+        assumeFalse(skips(program), program + " is not installed");
+        assertThat(isInstalled(program))
                 .as("%s is installed, as CI needs", program)
                 .isTrue();
-        if (!installed && REPORTED.add(program)) {
+    }
+
+    /** Whether the tests that need the program are skipped, which is said the first time. */
+    public static boolean skips(String program) {
+        boolean skips = !isInstalled(program) && System.getenv("CI") == null;
+        if (skips && REPORTED.add(program)) {
             System.err.println("Skipping the tests that need " + program + ", which is not installed");
         }
-        assumeTrue(installed, program + " is not installed");
+        return skips;
+    }
+
+    private static boolean isInstalled(String program) {
+        return Stream.of(System.getenv().getOrDefault("PATH", "").split(File.pathSeparator, -1))
+                .anyMatch(directory -> Files.isExecutable(Path.of(directory).resolve(program)));
     }
 }
