@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.testcontainers.containers.BindMode;
 import org.testcontainers.containers.GenericContainer;
 import org.testcontainers.containers.SelinuxContext;
+import org.testcontainers.containers.wait.strategy.WaitAllStrategy;
 import org.testcontainers.images.RemoteDockerImage;
 import org.testcontainers.images.builder.ImageFromDockerfile;
 import org.testcontainers.utility.DockerImageName;
@@ -30,6 +31,8 @@ import org.testcontainers.utility.MountableFile;
  *
  * <p>The JDK that runs the test is mounted read-only, and its class path is copied in. The container has no network
  * but its own loopback, unless the test gives it one or exposes a port. Settings count when it first starts.
+ *
+ * <p>{@link #startTlsServer} and {@link #startCmpServer} make the container a peer for the test's own clients instead.
  */
 public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
     private static final String DOCKERFILE = "org/libcrypto4j/testcontainers/Dockerfile";
@@ -40,6 +43,7 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
     private List<String> javaOptions = List.of();
     private @Nullable String imageJavaHome;
     private @Nullable List<String> launcher;
+    private boolean serves;
 
     private OpenSslContainer(Future<String> image) {
         super(image);
@@ -127,10 +131,13 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
      * @return the exit code, and the output decoded as UTF-8
      * @throws IOException if the engine cannot run the program
      * @throws InterruptedException if the thread is interrupted while it waits
-     * @throws IllegalStateException if the container is not running
+     * @throws IllegalStateException if the container is not running, or is a server's
      */
     public ExecResult java(Class<?> mainClass, String... arguments) throws IOException, InterruptedException {
         requireStarted();
+        if (serves) {
+            throw new IllegalStateException("A server's container has no JDK: run Java in another one");
+        }
         List<String> command = new ArrayList<>(Objects.requireNonNull(launcher));
         command.addAll(javaOptions);
         command.add(mainClass.getName());
@@ -152,6 +159,39 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
         return run(List.of("openssl"), arguments);
     }
 
+    /**
+     * Starts this container with {@code openssl s_server} in it, and waits until that listens. The server takes one
+     * connection at a time, and its output is the container's log.
+     *
+     * @param options further options, which no shell reads: {@code -www} answers HTTP, {@code -rev} answers each line
+     *     with its reverse, and {@code -Verify 1} requires the client's certificate
+     * @return the server; closing it stops this container
+     * @throws IOException if the server does not start; the message has its output
+     * @throws InterruptedException if the thread is interrupted while it waits
+     * @throws IllegalArgumentException if an option would move the server off its TCP port, or silence it
+     * @throws IllegalStateException if the container is running already
+     */
+    public OpenSslServer startTlsServer(String... options) throws IOException, InterruptedException {
+        return startServer(ServerKind.TLS, options);
+    }
+
+    /**
+     * Starts this container with the mock server of {@code openssl cmp} in it, and waits until that listens. The mock
+     * issues nothing: it answers each enrollment with {@link OpenSslServer#clientCertificate}, so enroll that key. Its
+     * output is the container's log.
+     *
+     * @param options further options, which no shell reads, such as {@code -srv_secret pass:1234} or
+     *     {@code -poll_count 2}
+     * @return the server; closing it stops this container
+     * @throws IOException if the server does not start; the message has its output
+     * @throws InterruptedException if the thread is interrupted while it waits
+     * @throws IllegalArgumentException if an option would move the server off its port
+     * @throws IllegalStateException if the container is running already
+     */
+    public OpenSslServer startCmpServer(String... options) throws IOException, InterruptedException {
+        return startServer(ServerKind.CMP, options);
+    }
+
     @Override
     protected void configure() {
         if (getNetwork() == null
@@ -159,9 +199,33 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
                 && getExposedPorts().isEmpty()) {
             withNetworkMode("none");
         }
-        if (launcher == null) {
+        if (launcher == null && !serves) {
             String javaHome = imageJavaHome != null ? imageJavaHome : mountJdk();
             launcher = List.of(javaHome + "/bin/java", "--enable-native-access=ALL-UNNAMED", "-cp", copyClassPath());
+        }
+    }
+
+    private OpenSslServer startServer(ServerKind kind, String... options) throws IOException, InterruptedException {
+        if (getContainerId() != null) {
+            throw new IllegalStateException("This OpenSslContainer is running already: a server starts it by itself");
+        }
+        boolean hostNetwork = "host".equals(getNetworkMode());
+        List<String> command = kind.command(hostNetwork, options);
+        serves = true;
+        if (!hostNetwork) {
+            addExposedPort(ServerKind.PRIVATE_PORT);
+        }
+        // The default waits for the exposed port, on which nothing listens yet.
+        waitingFor(new WaitAllStrategy());
+        try {
+            start();
+            String host = hostNetwork ? "localhost" : getHost();
+            Credentials credentials = Credentials.make(this, host);
+            int port = ServerProcess.start(this, command);
+            return new OpenSslServer(this, kind.uri(host, hostNetwork ? port : getMappedPort(port)), credentials);
+        } catch (Throwable t) {
+            stop();
+            throw t;
         }
     }
 
