@@ -340,7 +340,8 @@ public class Bio implements Handle {
     }
 
     /**
-     * {@code BIO_eof}. A file knows only after a read has met the end; an empty memory BIO always says yes.
+     * {@code BIO_eof}. A file knows only after a read has met the end. An empty memory BIO says yes, except on OpenSSL 4
+     * after {@code setEndWhenEmpty(false)}.
      *
      * @return whether the input has ended
      * @throws IOException if a handler or listener fails
