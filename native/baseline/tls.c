@@ -47,7 +47,10 @@ static void handshake(void) {
     ERR_clear_error();
 }
 
-static void record(void) { require(BIO_write(client, block, size) == size && BIO_read(server, block, size) == size); }
+static void record(void) {
+    if (client == NULL) connect_pair();
+    require(BIO_write(client, block, size) == size && BIO_read(server, block, size) == size);
+}
 
 /* Each reply ends with a dot. */
 static void get(void) {
@@ -84,7 +87,6 @@ operation tls_work(const char *work, char **arguments) {
             && SSL_CTX_use_PrivateKey_file(server_context, arguments[0], SSL_FILETYPE_PEM));
     if (is(work, "record")) {
         size = atoi(arguments[2]);
-        connect_pair();
         return record;
     }
     resumes = is(work, "resume");

@@ -44,7 +44,7 @@ final class Chart {
         svg.append(
                 format("<text x=\"10\" y=\"%d\">%s</text>", y + 4, report.row().work()));
         svg.append(format("<path d=\"M%d %dH%d\" stroke=\"#eee\"/>\n", LEFT, y, WIDTH - 30));
-        for (int i = report.fastest().size() - 1; i > 0; i--) {
+        for (int i = report.ratios().size() - 1; i >= 0; i--) {
             Contender contender = report.row().contenders().get(i);
             double x = x(report.ratio(i));
             svg.append(format(

@@ -1,24 +1,14 @@
 package org.libcrypto4j.benchmarks;
 
-/**
- * One way to do a row's work.
- *
- * @param limit for our own, the most that it may take as a multiple of the row's first contender; else 0
- */
-record Contender(String name, double limit, Measurement measurement) {
-    /** The time of one operation, and anything else worth showing. */
-    record Sample(double nanoseconds, String note) {}
+import java.util.concurrent.Callable;
 
-    @FunctionalInterface
-    interface Measurement {
-        Sample take() throws Exception;
-    }
-
-    static Contender other(String name, Measurement measurement) {
-        return new Contender(name, 0, measurement);
+/** One way to do a row's work. A ratio above {@code limit} is reported as a miss. */
+record Contender(String name, double limit, Callable<Ratio> measurement) {
+    static Contender other(String name, Callable<Ratio> measurement) {
+        return new Contender(name, Double.POSITIVE_INFINITY, measurement);
     }
 
     boolean isOurs() {
-        return limit > 0;
+        return name.startsWith(Rows.OURS);
     }
 }

@@ -1,8 +1,8 @@
 package org.libcrypto4j.benchmarks;
 
 import static org.libcrypto4j.benchmarks.Contender.other;
-import static org.libcrypto4j.benchmarks.Measurements.c;
-import static org.libcrypto4j.benchmarks.Measurements.jmh;
+import static org.libcrypto4j.benchmarks.Jmh.jmh;
+import static org.libcrypto4j.benchmarks.Processes.c;
 import static org.libcrypto4j.benchmarks.Rows.OURS;
 
 import java.io.IOException;
@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
 import org.libcrypto4j.OpenSsl;
-import org.libcrypto4j.benchmarks.Contender.Measurement;
 import org.libcrypto4j.benchmarks.Rows.Row;
 
 /** Keys, signatures, small messages and certificates. */
@@ -37,10 +36,9 @@ final class CryptoRows {
         // Corretto has no X25519.
         rows.add(service(
                 "Agree on a secret, X25519",
-                c("agree", montgomery),
                 1.15,
                 List.of("JDK", "Bouncy Castle"),
-                peer -> jmh(Agreements.class, "agree", "peer", peer, "file", montgomery)
+                peer -> jmh(c("agree", montgomery), Agreements.class, "agree", "peer", peer, "file", montgomery)
                         .warmedFor(3)));
         for (int size : List.of(64, 1024)) {
             rows.add(small("SHA-256", "digest", size));
@@ -53,7 +51,7 @@ final class CryptoRows {
                 "verify",
                 files.chain(),
                 files.root()));
-        String bundle = Path.of(Measurements.run(List.of("openssl", "info", "-configdir")), "cert.pem")
+        String bundle = Path.of(Processes.run(List.of("openssl", "info", "-configdir")), "cert.pem")
                 .toString();
         bundle = Files.exists(Path.of(bundle)) ? bundle : "/etc/ssl/certs/ca-certificates.crt";
         rows.add(certificates("Load the system's CA bundle", c("roots", bundle), "load", files.chain(), bundle));
@@ -66,10 +64,18 @@ final class CryptoRows {
         String method = verb.toLowerCase(Locale.ROOT);
         return service(
                 verb + " 300 bytes, " + name,
-                c(threads, 0.2, method, file),
                 1.15,
                 PEERS,
-                peer -> jmh(Signatures.class, method, "peer", peer, "algorithm", algorithm, "file", file)
+                peer -> jmh(
+                                c(threads, Jmh.WINDOW_MILLIS, method, file),
+                                Signatures.class,
+                                method,
+                                "peer",
+                                peer,
+                                "algorithm",
+                                algorithm,
+                                "file",
+                                file)
                         .warmedFor(3 * threads)
                         .onThreads(threads));
     }
@@ -77,45 +83,50 @@ final class CryptoRows {
     private static Row small(String algorithm, String method, int size) {
         return service(
                 algorithm + ", " + size + " bytes",
-                c("small", algorithm, String.valueOf(size)),
                 1.5,
                 PEERS,
-                peer -> jmh(SmallMessages.class, method, "peer", peer, "size", String.valueOf(size)));
+                peer -> jmh(
+                        c("small", algorithm, String.valueOf(size)),
+                        SmallMessages.class,
+                        method,
+                        "peer",
+                        peer,
+                        "size",
+                        String.valueOf(size)));
     }
 
-    private static Row service(
-            String work, Measurement inC, double limit, List<String> peers, Function<String, Measurement> through) {
-        List<Contender> contenders =
-                new ArrayList<>(List.of(other("C", inC), new Contender(OURS, limit, through.apply(OURS))));
+    private static Row service(String work, double limit, List<String> peers, Function<String, Jmh> through) {
+        List<Contender> contenders = new ArrayList<>(List.of(new Contender(OURS, limit, through.apply(OURS))));
         peers.forEach(peer -> contenders.add(other(peer, through.apply(peer))));
-        return new Row(work, contenders);
+        return new Row(work, "C", contenders);
     }
 
-    private static Row certificates(String work, Measurement inC, String method, String chain, String roots) {
+    private static Row certificates(String work, List<String> inC, String method, String chain, String roots) {
         return new Row(
                 work,
-                other("C", inC),
+                "C",
                 new Contender(
                         OURS,
                         1.1,
-                        jmh(Certificates.class, method, "chain", chain, "roots", roots)
+                        jmh(inC, Certificates.class, method, "chain", chain, "roots", roots)
                                 .warmedFor(4)),
                 other(
                         "JDK",
-                        jmh(Certificates.class, method + "InJdk", "chain", chain, "roots", roots)
+                        jmh(inC, Certificates.class, method + "InJdk", "chain", chain, "roots", roots)
                                 .warmedFor(4)));
     }
 
     private static Row key(String name, String file) {
         return new Row(
                 "Load a PEM key, " + name,
-                other("C", c("key", file)),
+                "C",
                 new Contender(
                         OURS,
                         OpenSsl.isAtLeast(3, 1) ? 1 : 0.2,
-                        jmh(Keys.class, "ours", "file", file).warmedFor(4)),
+                        jmh(c("key", file), Keys.class, "ours", "file", file).warmedFor(4)),
                 other(
                         "Bouncy Castle",
-                        jmh(Keys.class, "bouncyCastle", "file", file).warmedFor(4)));
+                        jmh(c("key", file), Keys.class, "bouncyCastle", "file", file)
+                                .warmedFor(4)));
     }
 }

@@ -43,15 +43,15 @@ record Fixtures(String root, String identity, String chain) {
 
     /** A new key, from the words that {@code openssl genpkey -algorithm} takes. */
     static String key(String name, String... words) throws IOException, InterruptedException {
-        String file = Measurements.WORK.resolve(name + ".pem").toString();
-        List<String> command = Measurements.command(Path.of("openssl"), "genpkey", "-out", file, "-algorithm");
+        String file = Processes.WORK.resolve(name + ".pem").toString();
+        List<String> command = Processes.command(Path.of("openssl"), "genpkey", "-out", file, "-algorithm");
         command.addAll(List.of(words));
-        Measurements.run(command);
+        Processes.run(command);
         return file;
     }
 
     private static String write(String name, byte[]... parts) throws IOException {
-        Path file = Measurements.WORK.resolve(name + ".pem");
+        Path file = Processes.WORK.resolve(name + ".pem");
         try (OutputStream output = Files.newOutputStream(file)) {
             for (byte[] part : parts) {
                 output.write(part);

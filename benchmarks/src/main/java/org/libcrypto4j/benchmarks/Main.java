@@ -3,24 +3,21 @@ package org.libcrypto4j.benchmarks;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.libcrypto4j.OpenSsl;
-import org.libcrypto4j.benchmarks.Contender.Sample;
 import org.libcrypto4j.benchmarks.Rows.Row;
 
-/** Runs each row's contenders in turn, several times over, so that a slow spell of the machine hits them all. */
+/** Measures the rows, and prints them as a table. */
 final class Main {
     private Main() {}
 
     static void main(String[] arguments) throws Exception {
         Locale.setDefault(Locale.ROOT);
-        int rounds = 3;
+        int rounds = 1;
         boolean peers = true;
         Path chart = null;
         Path saved = null;
@@ -39,7 +36,7 @@ final class Main {
         }
         Column own = new Column(OpenSsl.version());
         System.out.printf(
-                "Java %s, %d processors, best of %d rounds%n%n",
+                "Java %s, %d processors, median of %d rounds%n%n",
                 Runtime.version(), Runtime.getRuntime().availableProcessors(), rounds);
         List<Column> columns = beside == null ? List.of(own) : List.of(own, beside);
         System.out.printf(
@@ -70,20 +67,14 @@ final class Main {
     }
 
     private static Report measure(Row row, int rounds) throws Exception {
-        List<List<Sample>> samples = row.contenders().stream()
-                .<List<Sample>>map(_ -> new ArrayList<>())
-                .toList();
-        for (int round = 0; round < rounds; round++) {
-            for (int i = 0; i < samples.size(); i++) {
-                samples.get(i).add(row.contenders().get(i).measurement().take());
+        List<Ratio> medians = new ArrayList<>();
+        for (Contender contender : row.contenders()) {
+            List<Ratio> ratios = new ArrayList<>();
+            for (int round = 0; round < rounds; round++) {
+                ratios.add(contender.measurement().call());
             }
+            medians.add(Ratio.median(ratios));
         }
-        // The first is the measure of all, so it stands on both sides of the others.
-        samples.getFirst().add(row.contenders().getFirst().measurement().take());
-        return new Report(
-                row,
-                samples.stream()
-                        .map(each -> Collections.min(each, Comparator.comparingDouble(Sample::nanoseconds)))
-                        .toList());
+        return new Report(row, medians);
     }
 }

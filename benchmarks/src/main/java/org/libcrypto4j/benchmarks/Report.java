@@ -6,14 +6,13 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.libcrypto4j.benchmarks.Contender.Sample;
 import org.libcrypto4j.benchmarks.Rows.Row;
 
-/** A row with each contender's fastest sample. */
-record Report(Row row, List<Sample> fastest) {
-    /** A contender's time as a multiple of the first one's. */
+/** A row with each contender's ratio. */
+record Report(Row row, List<Ratio> ratios) {
+    /** A contender's time as a multiple of the reference's. */
     double ratio(int contender) {
-        return fastest.get(contender).nanoseconds() / fastest.getFirst().nanoseconds();
+        return ratios.get(contender).value();
     }
 
     /** Our own ratios, and what they are multiples of. */
@@ -23,7 +22,13 @@ record Report(Row row, List<Sample> fastest) {
                                 i -> format("%s **%.2f**%s", name(i).replaceFirst("^[^,]*(, )?", ""), ratio(i), note(i))
                                         .strip())
                         .collect(Collectors.joining("; "))
-                + format(" (%s: %s%s)", name(0), duration(fastest.getFirst().nanoseconds()), note(0));
+                + format(
+                        " (%s: %s)",
+                        row.reference(),
+                        duration(ratios.stream()
+                                .mapToDouble(Ratio::referenceNanoseconds)
+                                .min()
+                                .orElseThrow()));
     }
 
     String others() {
@@ -41,7 +46,7 @@ record Report(Row row, List<Sample> fastest) {
     }
 
     private IntStream contenders(boolean ours) {
-        return IntStream.range(1, fastest.size())
+        return IntStream.range(0, ratios.size())
                 .filter(i -> row.contenders().get(i).isOurs() == ours);
     }
 
@@ -50,7 +55,7 @@ record Report(Row row, List<Sample> fastest) {
     }
 
     private String note(int contender) {
-        String note = fastest.get(contender).note();
+        String note = ratios.get(contender).note();
         return note.isEmpty() ? "" : ", " + note;
     }
 

@@ -1,16 +1,14 @@
 package org.libcrypto4j.benchmarks;
 
 import static org.libcrypto4j.benchmarks.Contender.other;
-import static org.libcrypto4j.benchmarks.Measurements.c;
-import static org.libcrypto4j.benchmarks.Measurements.https;
-import static org.libcrypto4j.benchmarks.Measurements.jmh;
+import static org.libcrypto4j.benchmarks.Jmh.jmh;
+import static org.libcrypto4j.benchmarks.Processes.c;
 import static org.libcrypto4j.benchmarks.Rows.OURS;
 
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
-import org.libcrypto4j.benchmarks.Measurements.Jmh;
 import org.libcrypto4j.benchmarks.Rows.Row;
 
 /** Records, handshakes and HTTPS. */
@@ -31,26 +29,27 @@ final class TlsRows {
     }
 
     private static Row record(Fixtures files, String name, int size, double directLimit, double heapLimit) {
-        List<Contender> contenders =
-                new ArrayList<>(List.of(other("C", c("record", files.identity(), files.root(), String.valueOf(size)))));
+        List<String> inC = c("record", files.identity(), files.root(), String.valueOf(size));
+        List<Contender> contenders = new ArrayList<>();
         for (boolean direct : List.of(true, false)) {
             String memory = direct ? " direct" : " heap";
             double limit = direct ? directLimit : heapLimit;
             contenders.add(new Contender(
                     OURS + ", TlsBio" + memory,
                     limit,
-                    work(Tls.class, direct ? "record" : "recordArray", files, size)
+                    work(inC, Tls.class, direct ? "record" : "recordArray", files, size)
                             .warmedFor(3)));
             contenders.add(new Contender(
                     OURS + ", engine" + memory,
                     limit,
-                    work(Engines.class, "record", files, size, "peer", OURS, "direct", String.valueOf(direct))
+                    work(inC, Engines.class, "record", files, size, "peer", OURS, "direct", String.valueOf(direct))
                             .warmedFor(3)));
         }
         for (String peer : PEERS) {
             contenders.add(other(
                     peer,
                     work(
+                                    inC,
                                     Engines.class,
                                     "record",
                                     files,
@@ -61,26 +60,27 @@ final class TlsRows {
                                     String.valueOf(!peer.equals("JDK")))
                             .warmedFor(3)));
         }
-        return new Row("TLS 1.3, record of " + name, contenders);
+        return new Row("TLS 1.3, record of " + name, "C", contenders);
     }
 
     private static Row handshake(Fixtures files, String name, String method, int threads) {
-        Function<Jmh, Jmh> warmed = work -> work.warmedFor(12 * threads).onThreads(threads);
+        Function<Jmh, Jmh> warmed = work -> work.warmedFor(20).onThreads(threads);
+        List<String> inC = c(threads, Jmh.WINDOW_MILLIS, method, files.identity(), files.root());
         List<Contender> contenders = new ArrayList<>(List.of(
-                other("C", c(threads, 0.2, method, files.identity(), files.root())),
-                new Contender(OURS + ", TlsBio", 1.05, warmed.apply(work(Tls.class, method, files, 0))),
+                new Contender(OURS + ", TlsBio", 1.05, warmed.apply(work(inC, Tls.class, method, files, 0))),
                 new Contender(
                         OURS + ", engine",
                         1.05,
-                        warmed.apply(work(Engines.class, method, files, 0, "peer", Engines.ON_TLS_CONTEXT))),
+                        warmed.apply(work(inC, Engines.class, method, files, 0, "peer", Engines.ON_TLS_CONTEXT))),
                 new Contender(
                         OURS + ", engine with the JDK's managers",
                         1.05,
-                        warmed.apply(work(Engines.class, method, files, 0, "peer", OURS)))));
+                        warmed.apply(work(inC, Engines.class, method, files, 0, "peer", OURS)))));
         for (String peer : PEERS) {
             contenders.add(other(
                     peer,
                     warmed.apply(work(
+                            inC,
                             Engines.class,
                             method,
                             files,
@@ -90,18 +90,16 @@ final class TlsRows {
                             "direct",
                             String.valueOf(!peer.equals("JDK"))))));
         }
-        return new Row("TLS 1.3, " + name, contenders);
+        return new Row("TLS 1.3, " + name, "C", contenders);
     }
 
     private static Row web(Fixtures files, String name, String work) {
-        return new Row(
-                name,
-                other("JDK", https("JDK", files.identity(), work)),
-                new Contender(OURS, 1, https(OURS, files.identity(), work)));
+        return new Row(name, "JDK", new Contender(OURS, 1, () -> Programs.https(files.identity(), work)));
     }
 
-    private static Jmh work(Class<?> type, String method, Fixtures files, int size, String... more) {
+    private static Jmh work(List<String> inC, Class<?> type, String method, Fixtures files, int size, String... more) {
         return jmh(
+                inC,
                 type,
                 method,
                 Stream.concat(

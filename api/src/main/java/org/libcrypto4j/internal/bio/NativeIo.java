@@ -1,5 +1,6 @@
 package org.libcrypto4j.internal.bio;
 
+import static java.lang.foreign.ValueLayout.ADDRESS;
 import static org.libcrypto4j.bindings.bio_h.BIO_gets;
 import static org.libcrypto4j.bindings.bio_h.BIO_puts;
 import static org.libcrypto4j.bindings.bio_h.BIO_read;
@@ -8,6 +9,7 @@ import static org.libcrypto4j.bindings.bio_h.C_INT;
 import static org.libcrypto4j.bindings.bio_h.C_LONG;
 import static org.libcrypto4j.bindings.bio_h.C_POINTER;
 
+import java.lang.foreign.AddressLayout;
 import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
@@ -44,9 +46,8 @@ public final class NativeIo {
 
     /** Straight from and to the Java heap. Only for {@linkplain Shape#inMemory in-memory} chains: an upcall would end the JVM. */
     static final class Critical {
-        private static final FunctionDescriptor TRANSFER = FunctionDescriptor.of(C_INT, C_LONG, C_POINTER, C_INT);
-        private static final MethodHandle READ = link("BIO_read");
-        private static final MethodHandle WRITE = link("BIO_write");
+        private static final MethodHandle READ = critical("BIO_read", C_POINTER);
+        private static final MethodHandle WRITE = critical("BIO_write", C_POINTER);
 
         private Critical() {}
 
@@ -61,8 +62,18 @@ public final class NativeIo {
                 throw Upcalls.rethrow(t);
             }
         }
+    }
 
-        /** Repeats the other, so that the segment is made beside the call, where the compiler can remove it. */
+    /**
+     * As {@link Critical}, with nothing allocated. For that the segment is made beside the call, and the layout differs:
+     * equal descriptors share their code, which keeps every segment's scope once it has seen a native one.
+     */
+    static final class CriticalOnArray {
+        private static final MethodHandle READ = critical("BIO_read", ADDRESS);
+        private static final MethodHandle WRITE = critical("BIO_write", ADDRESS);
+
+        private CriticalOnArray() {}
+
         static int transfer(boolean writing, MemorySegment bio, byte[] array, int offset, int length) {
             try {
                 MemorySegment data = MemorySegment.ofArray(array).asSlice(offset, length);
@@ -73,11 +84,14 @@ public final class NativeIo {
                 throw Upcalls.rethrow(t);
             }
         }
+    }
 
-        private static MethodHandle link(String name) {
-            return Linker.nativeLinker()
-                    .downcallHandle(Libraries.crypto().findOrThrow(name), TRANSFER, Linker.Option.critical(true));
-        }
+    private static MethodHandle critical(String name, AddressLayout data) {
+        return Linker.nativeLinker()
+                .downcallHandle(
+                        Libraries.crypto().findOrThrow(name),
+                        FunctionDescriptor.of(C_INT, C_LONG, data, C_INT),
+                        Linker.Option.critical(true));
     }
 
     /** For chains that end in a file or a datagram socket. */

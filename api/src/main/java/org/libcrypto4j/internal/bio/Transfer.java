@@ -72,7 +72,7 @@ final class Transfer {
         try {
             link.setRetry(RetryReason.NONE);
             return link.takesEveryWrite() && beginPlainly(link, writing)
-                    ? NativeIo.Critical.transfer(writing, link.pointer(), array, offset, length)
+                    ? NativeIo.CriticalOnArray.transfer(writing, link.pointer(), array, offset, length)
                     : 0;
         } catch (Throwable t) {
             chain.lastFailure = t;

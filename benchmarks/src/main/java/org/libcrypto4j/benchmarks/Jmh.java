@@ -1,0 +1,64 @@
+package org.libcrypto4j.benchmarks;
+
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** One JMH fork, beside the C command that does the same work. The parameters are names and values in turn. */
+record Jmh(List<String> inC, Class<?> type, String method, List<String> parameters, int threads, int warmUpSeconds)
+        implements Callable<Ratio> {
+    static final int WINDOW_MILLIS = 50;
+
+    private static final int WINDOWS = 15;
+
+    static Jmh jmh(List<String> inC, Class<?> type, String method, String... parameters) {
+        return new Jmh(inC, type, method, List.of(parameters), 1, 1);
+    }
+
+    Jmh onThreads(int count) {
+        return new Jmh(inC, type, method, parameters, count, warmUpSeconds);
+    }
+
+    /** For work with much Java code to compile. */
+    Jmh warmedFor(int seconds) {
+        return new Jmh(inC, type, method, parameters, threads, seconds);
+    }
+
+    @Override
+    public Ratio call() throws Exception {
+        ChainedOptionsBuilder options = new OptionsBuilder()
+                .include(type.getName() + "\\." + method + "$")
+                .mode(Mode.Throughput)
+                .timeUnit(TimeUnit.NANOSECONDS)
+                .forks(1)
+                // Or a short run would measure the page faults of a growing heap.
+                .jvmArgsAppend("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch")
+                .threads(threads)
+                .warmupIterations(4 * warmUpSeconds)
+                .warmupTime(TimeValue.milliseconds(250))
+                .measurementIterations(WINDOWS)
+                .measurementTime(TimeValue.milliseconds(WINDOW_MILLIS))
+                .addProfiler(Yardstick.class, String.join("\n", inC))
+                .shouldFailOnError(true)
+                .verbosity(VerboseMode.SILENT);
+        for (int i = 0; i < parameters.size(); i += 2) {
+            options.param(parameters.get(i), parameters.get(i + 1));
+        }
+        RunResult result = new Runner(options.build()).runSingle();
+        return new Ratio(median(result, Yardstick.RATIO), median(result, Yardstick.REFERENCE), "");
+    }
+
+    private static double median(RunResult result, String name) {
+        return Objects.requireNonNull(result.getSecondaryResults().get(name))
+                .getStatistics()
+                .getPercentile(50);
+    }
+}
