@@ -30,6 +30,7 @@ final class DecoderPool {
     /** By this name OpenSSL also tries SM2, which shares the identifier. */
     private static final String EC = "id-ecPublicKey";
 
+    private static final String EC_IDENTIFIER = "1.2.840.10045.2.1";
     private static final int MAX_PKCS8_FIELDS = 5;
     private static final int PUBLIC_KEY_FIELD = 0x81;
 
@@ -125,7 +126,9 @@ final class DecoderPool {
     }
 
     private static String algorithm(byte[] der, int field) {
-        return Der.of(der).child(field).child(0).oid();
+        String identifier = Der.of(der).child(field).child(0).oid();
+        // The identifier would have every key decoded as SM2 first. One that is SM2 gets its turn when this fails.
+        return identifier.equals(EC_IDENTIFIER) ? "EC" : identifier;
     }
 
     private static Key decode(byte[] der, Kind kind, Kind wanted) throws OpenSslException {
