@@ -3827,6 +3827,67 @@ public class ssl_h extends c_types {
         }
     }
 
+    private static class i2d_SSL_SESSION {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_INT,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("i2d_SSL_SESSION");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * int i2d_SSL_SESSION(const SSL_SESSION *in, unsigned char **pp)
+     * }
+     */
+    public static FunctionDescriptor i2d_SSL_SESSION$descriptor() {
+        return i2d_SSL_SESSION.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * int i2d_SSL_SESSION(const SSL_SESSION *in, unsigned char **pp)
+     * }
+     */
+    public static MethodHandle i2d_SSL_SESSION$handle() {
+        return i2d_SSL_SESSION.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * int i2d_SSL_SESSION(const SSL_SESSION *in, unsigned char **pp)
+     * }
+     */
+    public static MemorySegment i2d_SSL_SESSION$address() {
+        return i2d_SSL_SESSION.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * int i2d_SSL_SESSION(const SSL_SESSION *in, unsigned char **pp)
+     * }
+     */
+    public static int i2d_SSL_SESSION(MemorySegment in, MemorySegment pp) {
+        var mh$ = i2d_SSL_SESSION.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("i2d_SSL_SESSION", in, pp);
+            }
+            return (int)mh$.invokeExact(in, pp);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
     private static class SSL_set_session {
         public static final FunctionDescriptor DESC = FunctionDescriptor.of(
             ssl_h.C_INT,
@@ -3942,6 +4003,68 @@ public class ssl_h extends c_types {
                 traceDowncall("SSL_CTX_remove_session", ctx, session);
             }
             return (int)mh$.invokeExact(ctx, session);
+        } catch (Error | RuntimeException ex) {
+           throw ex;
+        } catch (Throwable ex$) {
+           throw new AssertionError("should not reach here", ex$);
+        }
+    }
+
+    private static class d2i_SSL_SESSION {
+        public static final FunctionDescriptor DESC = FunctionDescriptor.of(
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_POINTER,
+            ssl_h.C_LONG
+        );
+
+        public static final MemorySegment ADDR = SYMBOL_LOOKUP.findOrThrow("d2i_SSL_SESSION");
+
+        public static final MethodHandle HANDLE = Linker.nativeLinker().downcallHandle(ADDR, DESC);
+    }
+
+    /**
+     * Function descriptor for:
+     * {@snippet lang=c :
+     * SSL_SESSION *d2i_SSL_SESSION(SSL_SESSION **a, const unsigned char **pp, long length)
+     * }
+     */
+    public static FunctionDescriptor d2i_SSL_SESSION$descriptor() {
+        return d2i_SSL_SESSION.DESC;
+    }
+
+    /**
+     * Downcall method handle for:
+     * {@snippet lang=c :
+     * SSL_SESSION *d2i_SSL_SESSION(SSL_SESSION **a, const unsigned char **pp, long length)
+     * }
+     */
+    public static MethodHandle d2i_SSL_SESSION$handle() {
+        return d2i_SSL_SESSION.HANDLE;
+    }
+
+    /**
+     * Address for:
+     * {@snippet lang=c :
+     * SSL_SESSION *d2i_SSL_SESSION(SSL_SESSION **a, const unsigned char **pp, long length)
+     * }
+     */
+    public static MemorySegment d2i_SSL_SESSION$address() {
+        return d2i_SSL_SESSION.ADDR;
+    }
+
+    /**
+     * {@snippet lang=c :
+     * SSL_SESSION *d2i_SSL_SESSION(SSL_SESSION **a, const unsigned char **pp, long length)
+     * }
+     */
+    public static MemorySegment d2i_SSL_SESSION(MemorySegment a, MemorySegment pp, long length) {
+        var mh$ = d2i_SSL_SESSION.HANDLE;
+        try {
+            if (TRACE_DOWNCALLS) {
+                traceDowncall("d2i_SSL_SESSION", a, pp, length);
+            }
+            return (MemorySegment)mh$.invokeExact(a, pp, length);
         } catch (Error | RuntimeException ex) {
            throw ex;
         } catch (Throwable ex$) {

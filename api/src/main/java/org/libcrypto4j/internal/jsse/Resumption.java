@@ -3,6 +3,7 @@ package org.libcrypto4j.internal.jsse;
 import static java.lang.foreign.MemorySegment.NULL;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CIPHER_standard_name;
 import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_set_timeout;
+import static org.libcrypto4j.bindings.ssl_h.SSL_get0_peer_certificate;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_current_cipher;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_session;
 
@@ -45,15 +46,16 @@ final class Resumption {
     boolean offer(Call call, Connection connection) throws IOException {
         // Nothing else would tell one unnamed server from another.
         while (settings.host != null && settings.port >= 0) {
-            SessionContext.Ticket ticket =
+            SessionContext.Found found =
                     kept.find(terms(connection), choices::allow).orElse(null);
-            if (ticket == null) {
+            if (found == null) {
                 break;
             }
-            call.own(ticket.session(), ssl_h::SSL_SESSION_free);
+            SessionContext.Ticket ticket = found.ticket();
+            call.own(found.session(), ssl_h::SSL_SESSION_free);
             // A TLS 1.3 ticket used twice lets an observer link the connections.
             boolean available = Version.ofSuite(ticket.lineage().suite) != Version.TLS_1_3 || kept.drop(ticket);
-            if (available && connection.sessions().offer(call, ticket.session())) {
+            if (available && connection.sessions().offer(call, found.session())) {
                 candidate = ticket.lineage();
                 return true;
             }
@@ -65,10 +67,10 @@ final class Resumption {
     /** On a server. */
     MemorySegment find(Connection connection, byte[] id) {
         List<@Nullable Object> terms = terms(connection);
-        Optional<SessionContext.Ticket> ticket =
+        Optional<SessionContext.Found> match =
                 kept.find(ByteBuffer.wrap(id), lineage -> lineage.terms.equals(terms) && choices.allow(lineage));
-        ticket.ifPresent(found -> candidate = found.lineage());
-        return ticket.map(SessionContext.Ticket::session).orElse(NULL);
+        match.ifPresent(found -> candidate = found.ticket().lineage());
+        return match.map(SessionContext.Found::session).orElse(NULL);
     }
 
     /** On a server, gives a new session the life that the session context allows. */
@@ -79,13 +81,17 @@ final class Resumption {
 
     void keep(Connection connection, MemorySegment pointer) {
         try {
-            Call.run(call -> settle(call, connection));
+            Call.run(call -> {
+                settle(call, connection);
+                Object key = settings.isClient() ? terms(connection) : ByteBuffer.wrap(Sessions.idOf(pointer));
+                boolean hasCertificate =
+                        SSL_get0_peer_certificate(connection.ssl()).address() != 0;
+                kept.keep(session, key, KeptSession.of(call, pointer, hasCertificate));
+            });
         } catch (Throwable t) {
-            // The caller's reference stays OpenSSL's, which is told of the failure.
             session.invalidate();
             throw t;
         }
-        kept.keep(session, settings.isClient() ? terms(connection) : ByteBuffer.wrap(Sessions.idOf(pointer)), pointer);
     }
 
     /** The handshake has passed every check. */

@@ -1,8 +1,5 @@
 package org.libcrypto4j.internal.jsse;
 
-import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_free;
-import static org.libcrypto4j.bindings.ssl_h.SSL_SESSION_up_ref;
-
 import java.lang.foreign.MemorySegment;
 import java.lang.ref.Cleaner;
 import java.nio.ByteBuffer;
@@ -20,6 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SequencedMap;
 import java.util.SequencedSet;
+import java.util.Set;
 import java.util.function.Predicate;
 import javax.net.ssl.SSLSession;
 import javax.net.ssl.SSLSessionContext;
@@ -34,7 +32,10 @@ final class SessionContext implements SSLSessionContext {
     private static final Cleaner CLEANER = Cleaner.create();
 
     /** The key is the server's address and the terms on a client, and the ticket's identifier on a server. */
-    record Ticket(Object key, Lineage lineage, MemorySegment session) {}
+    record Ticket(Object key, Lineage lineage, KeptSession kept) {}
+
+    /** With a reference to the {@code SSL_SESSION} for the caller. */
+    record Found(Ticket ticket, MemorySegment session) {}
 
     private record Entry(Session first, Deque<Ticket> tickets) {}
 
@@ -44,14 +45,15 @@ final class SessionContext implements SSLSessionContext {
     private final Map<Object, SequencedSet<Ticket>> tickets = new HashMap<>();
 
     /** Apart from the rest, which leads back to this object and would keep it from the cleaner. */
-    private final Map<Object, MemorySegment> held = Collections.synchronizedMap(new IdentityHashMap<>());
+    private final Set<KeptSession> held =
+            Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
 
     private volatile int timeout = 24 * 60 * 60;
     private volatile int size = Integer.getInteger("javax.net.ssl.sessionCacheSize", 20_480);
 
     SessionContext() {
-        Map<Object, MemorySegment> left = held;
-        CLEANER.register(this, () -> left.values().forEach(session -> SSL_SESSION_free(session)));
+        Set<KeptSession> left = held;
+        CLEANER.register(this, () -> left.forEach(KeptSession::free));
     }
 
     /** Lists a session that has its identifier. */
@@ -68,33 +70,32 @@ final class SessionContext implements SSLSessionContext {
         }
     }
 
-    /** Takes over one reference to {@code pointer}. */
-    synchronized void keep(Session session, Object key, MemorySegment pointer) {
+    /** Takes over {@code kept}. */
+    synchronized void keep(Session session, Object key, KeptSession kept) {
         add(session);
         Entry entry = entryOf(session.lineage);
         if (entry == null) {
-            SSL_SESSION_free(pointer);
+            kept.free();
             return;
         }
-        Ticket ticket = new Ticket(key, session.lineage, pointer);
+        Ticket ticket = new Ticket(key, session.lineage, kept);
         if (tickets.computeIfAbsent(key, _ -> new LinkedHashSet<>()).add(ticket)) {
-            held.put(pointer, pointer);
+            held.add(kept);
             entry.tickets.addLast(ticket);
         } else {
-            SSL_SESSION_free(pointer);
+            kept.free();
         }
         if (entry.tickets.size() > TICKETS_A_SESSION) {
             free(entry.tickets.removeFirst());
         }
     }
 
-    /** The newest ticket whose session is good and suits, with a reference for the caller. */
-    synchronized Optional<Ticket> find(Object key, Predicate<Lineage> suits) {
+    /** The newest ticket whose session is good and suits. */
+    synchronized Optional<Found> find(Object key, Predicate<Lineage> suits) {
         SequencedSet<Ticket> known = tickets.get(key);
         for (Ticket ticket : known == null ? List.<Ticket>of() : known.reversed()) {
             if (isValid(ticket.lineage) && Instant.now().isBefore(ticket.lineage.end) && suits.test(ticket.lineage)) {
-                SSL_SESSION_up_ref(ticket.session);
-                return Optional.of(ticket);
+                return Optional.of(new Found(ticket, ticket.kept.open())).filter(found -> found.session.address() != 0);
             }
         }
         return Optional.empty();
@@ -177,8 +178,8 @@ final class SessionContext implements SSLSessionContext {
 
     private void free(Ticket ticket) {
         tickets.computeIfPresent(ticket.key, (_, known) -> known.remove(ticket) && known.isEmpty() ? null : known);
-        held.remove(ticket.session);
-        SSL_SESSION_free(ticket.session);
+        held.remove(ticket.kept);
+        ticket.kept.free();
     }
 
     private static int requireNotNegative(int value) {

@@ -22,7 +22,7 @@ public interface Director {
     /** On a server: a name within the client's ALPN list, or empty to go on without one. */
     Optional<MemorySegment> selectProtocol(MemorySegment offer) throws IOException;
 
-    /** Takes over one reference to a new {@code SSL_SESSION}. */
+    /** A session that libssl has made. The reference stays the caller's. */
     void keep(MemorySegment session);
 
     /** On a server: a session that was kept, with a reference for the caller; or {@code NULL}. */

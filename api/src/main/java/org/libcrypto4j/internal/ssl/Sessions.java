@@ -74,7 +74,9 @@ public final class Sessions {
         MemorySegment current = SSL_get_session(ssl);
         if (offered != 0 && connection.isResumed() && SSL_version(ssl) < TLS_1_3 && current.address() != offered) {
             call.check(SSL_SESSION_up_ref(current), "keep a session");
-            keep(current);
+            if (!keep(current)) {
+                ssl_h.SSL_SESSION_free(current);
+            }
         }
     }
 
@@ -89,6 +91,7 @@ public final class Sessions {
         Director owner = connection.director();
         if (owner != null) {
             owner.keep(session);
+            return false;
         } else if (!connection.policy().server()) {
             connection.credentials().sessions.put(key, session);
         } else if (SSL_version(ssl) < TLS_1_3 || (SSL_get_options(ssl) & SSL_OP_NO_TICKET()) != 0) {
