@@ -13,6 +13,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_ctrl;
 import java.lang.foreign.MemorySegment;
 import java.security.AlgorithmConstraints;
 import java.security.CryptoPrimitive;
+import java.util.ArrayList;
 import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Set;
@@ -46,8 +47,8 @@ record Choices(
             groups = narrow(groups, defaults.groups(), permitted);
             schemes = narrow(schemes, defaults.schemes(), scheme -> scheme.isPermitted(constraints));
         }
-        List<String> real = keep(suites, suite -> !suite.equals(Capabilities.RENEGOTIATION_SIGNAL));
-        protocols = keep(protocols, version -> real.stream().anyMatch(suite -> Version.ofSuite(suite) == version));
+        List<String> enabled = suites;
+        protocols = keep(protocols, version -> hasSuite(enabled, version));
         if (protocols.isEmpty()) {
             throw new SSLHandshakeException(
                     "No appropriate protocol (protocol is disabled or cipher suites are inappropriate)");
@@ -59,8 +60,8 @@ record Choices(
 
     /** Leaves alone what is as in the context, since OpenSSL is slow to read a list. */
     void apply(Call call, MemorySegment ssl, Capabilities capabilities) throws OpenSslException {
-        IntSummaryStatistics range =
-                protocols.stream().mapToInt(version -> version.code).summaryStatistics();
+        IntSummaryStatistics range = new IntSummaryStatistics();
+        protocols.forEach(version -> range.accept(version.code));
         SSL_ctrl(ssl, SSL_CTRL_SET_MIN_PROTO_VERSION(), range.getMin(), NULL);
         SSL_ctrl(ssl, SSL_CTRL_SET_MAX_PROTO_VERSION(), range.getMax(), NULL);
         if (!suites.equals(capabilities.suites)) {
@@ -97,7 +98,18 @@ record Choices(
         return given == null && kept.size() == defaults.size() ? null : kept;
     }
 
+    private static boolean hasSuite(List<String> suites, Version version) {
+        for (String suite : suites) {
+            if (Version.ofSuite(suite) == version && !suite.equals(Capabilities.RENEGOTIATION_SIGNAL)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     private static <T> List<T> keep(List<T> all, Predicate<T> wanted) {
-        return all.stream().filter(wanted).toList();
+        List<T> kept = new ArrayList<>(all);
+        kept.removeIf(wanted.negate());
+        return kept;
     }
 }

@@ -60,9 +60,16 @@ final class Escort {
 
     /** Runs users' code on the thread that called {@link #run}, and throws whatever it throws. */
     <T extends @Nullable Object> T ask(Callable<T> code) {
+        if (!Thread.currentThread().equals(deputy)) {
+            try {
+                return code.call();
+            } catch (Exception e) {
+                throw Upcalls.rethrow(e);
+            }
+        }
         CompletableFuture<T> answer = new CompletableFuture<>();
         Throwable[] thrown = new Throwable[1];
-        Runnable errand = () -> {
+        question = () -> {
             try {
                 answer.complete(code.call());
             } catch (Throwable t) {
@@ -70,12 +77,7 @@ final class Escort {
                 answer.cancel(false);
             }
         };
-        if (Thread.currentThread().equals(deputy)) {
-            question = errand;
-            bell.release();
-        } else {
-            errand.run();
-        }
+        bell.release();
         try {
             return answer.join();
         } catch (CancellationException _) {

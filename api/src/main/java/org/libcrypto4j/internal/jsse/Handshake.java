@@ -319,12 +319,12 @@ final class Handshake implements Director {
                 managers, engine, escort, wire.ssl, wire.connection.policy().library());
         List<Scheme> accepted = Scheme.ofPeer(call, wire.ssl);
         // A TLS 1.2 client need not say.
-        List<String> keyTypes = (accepted.isEmpty() ? Scheme.ALL : accepted)
-                .stream()
-                        .filter(session.localSchemes::contains)
-                        .map(Scheme::keyType)
-                        .distinct()
-                        .toList();
+        List<String> keyTypes = new ArrayList<>();
+        for (Scheme scheme : accepted.isEmpty() ? Scheme.ALL : accepted) {
+            if (!keyTypes.contains(scheme.keyType()) && session.localSchemes.contains(scheme)) {
+                keyTypes.add(scheme.keyType());
+            }
+        }
         if (settings.isClient()) {
             identities.offerAsClient(call, keyTypes, settings.constraints);
             return;

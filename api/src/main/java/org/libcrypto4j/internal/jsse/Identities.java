@@ -16,8 +16,10 @@ import java.security.Principal;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.EnumSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.SequencedSet;
 import javax.net.ssl.SSLHandshakeException;
 import javax.security.auth.x500.X500Principal;
 import org.jspecify.annotations.Nullable;
@@ -38,10 +40,12 @@ record Identities(Managers managers, Engine engine, Escort escort, MemorySegment
     /** One for each key type, so that OpenSSL can choose by suite and scheme. False if there is none. */
     boolean offerAsServer(Call call, List<String> keyTypes, @Nullable AlgorithmConstraints constraints)
             throws IOException {
-        List<Managers.Credential> found = escort.ask(() -> keyTypes.stream()
-                .flatMap(type -> permitted(managers.ofServer(engine, type), constraints).stream())
-                .distinct()
-                .toList());
+        SequencedSet<Managers.Credential> found = new LinkedHashSet<>();
+        escort.ask(() -> {
+            keyTypes.forEach(type ->
+                    permitted(managers.ofServer(engine, type), constraints).ifPresent(found::add));
+            return true;
+        });
         IOException refusal = null;
         boolean any = false;
         // Of two with one type, the last that is set counts.

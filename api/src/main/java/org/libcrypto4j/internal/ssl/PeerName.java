@@ -21,6 +21,7 @@ import org.libcrypto4j.internal.Call;
 
 /** Whom a client means to reach: a host name in the form that certificates have it, or an IP address. */
 public record PeerName(String text, @Nullable InetAddress address) {
+    private static final int LONGEST_LABEL = 63;
     private static final Pattern ADDRESS = Pattern.compile(".*:.*|\\d+(\\.\\d+){3}");
 
     // OpenSSL skips the check for an empty name, and lets one with a leading dot match any subdomain.
@@ -37,6 +38,9 @@ public record PeerName(String text, @Nullable InetAddress address) {
             + "\\x{2f868}\\x{2f874}\\x{2f91f}\\x{2f95f}\\x{2f9bf}]");
 
     public static PeerName parse(String host) {
+        if (isPlainName(host)) {
+            return new PeerName(host, null);
+        }
         if (DISPUTED.matcher(host).find()) {
             throw new IllegalArgumentException("The JDK would take \"" + host + "\" for another domain than registries"
                     + " and browsers do: give its xn-- form");
@@ -72,5 +76,18 @@ public record PeerName(String text, @Nullable InetAddress address) {
                 ? X509_VERIFY_PARAM_set1_host(checks, call.string(text), 0)
                 : X509_VERIFY_PARAM_set1_ip(checks, call.bytes(address.getAddress()), address.getAddress().length);
         call.check(result, "expect the name " + text);
+    }
+
+    /** The usual name, which the patterns and IDNA would leave as it is, at a hundredth of a handshake each time. */
+    private static boolean isPlainName(String host) {
+        char last = '.';
+        for (int i = 0; i < host.length(); i++) {
+            char c = host.charAt(i);
+            if (!((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '-' || (c == '.' && last != '.'))) {
+                return false;
+            }
+            last = c;
+        }
+        return last >= 'a' && host.length() <= LONGEST_LABEL;
     }
 }
