@@ -40,7 +40,7 @@ record Jmh(List<String> inC, Class<?> type, String method, List<String> paramete
                 .timeUnit(TimeUnit.NANOSECONDS)
                 .forks(1)
                 // Or a short run would measure the page faults of a growing heap.
-                .jvmArgsAppend("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch")
+                .jvmArgsAppend("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch", "-Dslf4j.internal.verbosity=ERROR")
                 .threads(threads)
                 .warmupIterations(4 * warmUpSeconds)
                 .warmupTime(TimeValue.milliseconds(250))

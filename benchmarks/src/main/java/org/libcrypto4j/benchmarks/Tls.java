@@ -59,7 +59,9 @@ public class Tls {
         forgetful = client(root, false);
         resuming = client(root, true);
         serverContext = server(identity);
-        connect(resuming).client.read(one);
+        Ends first = connect(resuming);
+        first.client.read(one);
+        first.close();
         ends = connect(forgetful);
     }
 
