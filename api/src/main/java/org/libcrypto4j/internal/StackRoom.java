@@ -19,6 +19,11 @@ import java.lang.invoke.MethodType;
  * back to the interpreter there.
  */
 public final class StackRoom {
+    /** A compiled method pays for the largest probe that was inlined anywhere in it, so the large one is padded. */
+    private static final int LONGEST_INLINED_PROBE = 16 * 1024;
+
+    private static final int TOO_MANY_BYTES_TO_INLINE = 400;
+
     private static final MethodHandle FOR_DOWNCALL = defineProbe(48 * 1024);
     private static final MethodHandle FOR_HANDLER = defineProbe(16 * 1024);
     private static final MethodHandle FOR_LOCKING = defineProbe(4 * 1024);
@@ -72,9 +77,11 @@ public final class StackRoom {
 
     private static void probeBody(CodeBuilder code, int frameSize) {
         Label done = code.newLabel();
-        code.iload(0)
-                .ifeq(done)
-                .iconst_0()
+        code.iload(0).ifeq(done);
+        for (int i = 0; frameSize > LONGEST_INLINED_PROBE && i < TOO_MANY_BYTES_TO_INLINE; i++) {
+            code.nop();
+        }
+        code.iconst_0()
                 .istore(frameSize / Long.BYTES)
                 .invokestatic(ClassDesc.of(Thread.class.getName()), "yield", ConstantDescs.MTD_void)
                 .labelBinding(done)

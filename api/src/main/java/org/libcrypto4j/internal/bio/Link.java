@@ -218,6 +218,9 @@ public final class Link {
     /** Reads something harmless from the BIO without entering the chain, so also during another call. */
     public <T> T peek(Function<MemorySegment, T> reader) {
         requireOpen();
+        if (isEntered()) {
+            return reader.apply(pointer);
+        }
         // The release frees the BIO if another thread has closed it meanwhile.
         StackRoom.require();
         resource.retain();

@@ -102,7 +102,8 @@ final class AeadCipher extends CipherService {
 
     // The JDK's two ciphers refuse with different exceptions, and its ChaCha20 also what it has just decrypted with.
     private void claim(byte[] key, byte[] newNonce) throws InvalidKeyException, InvalidAlgorithmParameterException {
-        boolean hasEncrypted = Arrays.equals(newNonce, usedNonce) && Secrets.areEqual(key, usedKey);
+        boolean isUsedKey = Secrets.areEqual(key, usedKey);
+        boolean hasEncrypted = isUsedKey && Arrays.equals(newNonce, usedNonce);
         if (hasEncrypted || (!isGcm && Arrays.equals(newNonce, nonce) && context.hasKey(key))) {
             Secrets.wipe(key);
             String problem = "Cannot encrypt again with the same key and nonce";
@@ -111,8 +112,10 @@ final class AeadCipher extends CipherService {
             }
             throw new InvalidKeyException(problem);
         }
-        Secrets.wipe(usedKey);
-        usedKey = key.clone();
+        if (!isUsedKey) {
+            Secrets.wipe(usedKey);
+            usedKey = key.clone();
+        }
         usedNonce = newNonce;
     }
 
@@ -202,7 +205,9 @@ final class AeadCipher extends CipherService {
 
     private void start() {
         context.start(Objects.requireNonNull(nonce));
-        context.crypt(associated.view(), NULL);
+        if (!associated.isEmpty()) {
+            context.crypt(associated.view(), NULL);
+        }
     }
 
     @Override
