@@ -111,11 +111,11 @@ class KeyFormsTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"EC, 1.2.840.10045.2.1", "RSA, 1.2.840.113549.1.1.1", "Ed25519, 1.3.101.112"})
-    void aKeyIsDecodedByAPooledDecoderForItsTypeAlone(String algorithm, String identifier) throws IOException {
+    @CsvSource({"EC, EC", "RSA, 1.2.840.113549.1.1.1", "Ed25519, 1.3.101.112"})
+    void aKeyIsDecodedByAPooledDecoderForItsTypeAlone(String algorithm, String type) throws IOException {
         Bundle.read(Fixtures.key(algorithm)).close();
 
-        assertThat(DecoderPool.idleKeyTypes()).contains(identifier);
+        assertThat(DecoderPool.idleKeyTypes()).contains(type).doesNotContain("1.2.840.10045.2.1");
     }
 
     @ParameterizedTest
