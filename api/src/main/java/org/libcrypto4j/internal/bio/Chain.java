@@ -50,6 +50,31 @@ final class Chain {
         // writer would put its bytes among the first's.
         final ReentrantLock readTurn = new ReentrantLock();
         final ReentrantLock writeTurn = new ReentrantLock();
+
+        /** The writer that has added to the backlog and is on its way to deliver it. */
+        private volatile @Nullable Thread claimant;
+
+        /** The chain is locked, so no reader can find the new output unclaimed. */
+        void claimBacklog() {
+            if (writeTurn.isHeldByCurrentThread()) {
+                claimant = Thread.currentThread();
+            }
+        }
+
+        /** False if this thread had no claim. */
+        boolean disclaimBacklog() {
+            boolean claimed = Thread.currentThread().equals(claimant);
+            if (claimed) {
+                claimant = null;
+            }
+            return claimed;
+        }
+
+        /** If so a reader must leave it alone: it cannot read while it writes to a stream, and the peer may need that. */
+        boolean isBacklogSeenTo() {
+            Thread writer = claimant;
+            return delivering.get() > 0 || (writer != null && !writer.equals(Thread.currentThread()));
+        }
     }
 
     Waiters waiters() {
@@ -60,6 +85,11 @@ final class Chain {
     boolean hasWaiters() {
         Waiters existing = waiters;
         return existing != null && existing.count.get() > 0;
+    }
+
+    boolean disclaimBacklog() {
+        Waiters existing = waiters;
+        return existing != null && existing.disclaimBacklog();
     }
 
     Attempt attempt() {

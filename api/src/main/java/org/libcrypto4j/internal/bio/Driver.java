@@ -90,7 +90,8 @@ public final class Driver {
                 || (link.chain().isNested() && link.chain().attempt().leavesBacklog(flushing))) {
             return true;
         }
-        while (transport.backlog() > 0) {
+        // The second look is for what a reader has added, and left to this thread's claim.
+        while (transport.backlog() > 0 || (link.chain().disclaimBacklog() && transport.backlog() > 0)) {
             AtomicInteger delivering = link.chain().waiters().delivering;
             delivering.incrementAndGet();
             try {
@@ -124,6 +125,10 @@ public final class Driver {
             chain.limit = outerLimit.earlier(limit);
             link.setRetry(RetryReason.NONE);
             long result = Flush.withoutSpinning(link, step);
+            Transport transport = link.shape().transport();
+            if (transport != null && transport.backlog() > 0) {
+                chain.waiters().claimBacklog();
+            }
             if (result == 0 && link.retry() != RetryReason.NONE && !attempt.isShared()) {
                 wait.plan(chain, attempt.isPaused());
             }
@@ -152,7 +157,7 @@ public final class Driver {
     // Such as the alert that tells a TLS peer why.
     private static void deliverLastWords(Link link, OpenSslException failure) {
         Chain chain = link.chain();
-        if (link.shape().session() && chain.waiters().delivering.get() == 0 && !chain.closed) {
+        if (link.shape().session() && !chain.waiters().isBacklogSeenTo() && !chain.closed) {
             try {
                 deliver(link, "write to", Deadline.after(LAST_WORDS));
             } catch (IOException | RuntimeException e) {

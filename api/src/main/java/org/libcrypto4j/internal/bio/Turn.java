@@ -9,12 +9,16 @@ import org.libcrypto4j.internal.StackRoom;
 
 /** The right to one direction of a chain, held across its waits. */
 public final class Turn implements AutoCloseable {
-    private static final Turn NONE = new Turn(null);
+    private static final Turn NONE = new Turn(null, null);
 
     private final @Nullable ReentrantLock lock;
 
-    private Turn(@Nullable ReentrantLock lock) {
+    /** Only of a writer, whose claim to the backlog ends with its turn. */
+    private final @Nullable Chain written;
+
+    private Turn(@Nullable ReentrantLock lock, @Nullable Chain written) {
         this.lock = lock;
+        this.written = written;
     }
 
     /** A thread that has the chain locked needs no turn, and could deadlock with one that has. */
@@ -25,7 +29,7 @@ public final class Turn implements AutoCloseable {
         }
         Chain chain = link.chain();
         ReentrantLock lock = writing ? chain.waiters().writeTurn : chain.waiters().readTurn;
-        Turn turn = new Turn(lock);
+        Turn turn = new Turn(lock, writing ? chain : null);
         StackRoom.require();
         if (!lock.tryLock()) {
             transport.deadline(writing ? RetryReason.WRITE : RetryReason.READ).acquire(lock);
@@ -43,13 +47,16 @@ public final class Turn implements AutoCloseable {
             return NONE;
         }
         ReentrantLock lock = link.chain().waiters().readTurn;
-        Turn turn = new Turn(lock);
+        Turn turn = new Turn(lock, null);
         StackRoom.require();
         return lock.tryLock() ? turn : null;
     }
 
     @Override
     public void close() {
+        if (written != null) {
+            written.disclaimBacklog();
+        }
         if (lock != null) {
             lock.unlock();
         }

@@ -68,7 +68,7 @@ final class Wait {
         if (transport != null && reason == RetryReason.READ && transport.backlog() > 0) {
             // The peer may not answer until it has had that.
             transport.drain();
-            writesToo = transport.backlog() > 0 && chain.waiters().delivering.get() == 0;
+            writesToo = transport.backlog() > 0 && !chain.waiters().isBacklogSeenTo();
         }
         if (paused) {
             plan = Plan.PAUSE;
