@@ -18,6 +18,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLHandshakeException;
@@ -163,6 +165,37 @@ class SocketTest {
         ends.client.setSoTimeout(0);
         assertThat(ends.client.getInputStream().read()).isEqualTo(7);
         assertThat(ends.client.getInputStream().available()).isEqualTo(2);
+    }
+
+    @Test
+    void aWriterThatWaitedForAReadersHandshakeDoesNotWaitForInput() throws Exception {
+        Ends<SSLSocket> ends = unshaken(OURS.context(Stack.CLIENT), JDK.context(Authority.LOCALHOST));
+        FutureTask<Boolean> request = new FutureTask<>(() -> {
+            ends.client.getOutputStream().write(1);
+            return true;
+        });
+        Thread writer = Thread.ofPlatform().daemon().unstarted(request);
+        // The server answers only when the reader has said hello and the writer waits behind it.
+        ends.server.setHandshakeApplicationProtocolSelector((_, _) -> {
+            if (writer.getState() == Thread.State.NEW) {
+                writer.start();
+            }
+            while (writer.getState() == Thread.State.RUNNABLE) {
+                LockSupport.parkNanos(1_000_000);
+            }
+            return "";
+        });
+        SSLParameters parameters = ends.client.getSSLParameters();
+        parameters.setApplicationProtocols(new String[] {"echo"});
+        ends.client.setSSLParameters(parameters);
+        ends.server.setSoTimeout(60_000);
+        Background<Integer> reply =
+                Background.run(() -> ends.client.getInputStream().read());
+
+        ends.server.getOutputStream().write(ends.server.getInputStream().read() + 1);
+
+        assertThat(request.get()).isTrue();
+        assertThat(reply.result()).isEqualTo(2);
     }
 
     @Test

@@ -33,6 +33,9 @@ final class Pump {
     private final RecordInput input;
     private final Runnable onHandshake;
 
+    /** Apart from {@link #reading}, or a writer that waits for a reader's handshake would wait for its read as well. */
+    private final ReentrantLock handshaking = new ReentrantLock();
+
     // A handshake holds the first throughout.
     private final ReentrantLock reading = new ReentrantLock();
     private final ReentrantLock writing = new ReentrantLock();
@@ -62,28 +65,33 @@ final class Pump {
     }
 
     boolean isHandshakingHere() {
-        return !established && reading.isHeldByCurrentThread();
+        return !established && handshaking.isHeldByCurrentThread();
     }
 
     /** After a timeout it goes on where it was. */
     void handshake() throws IOException {
         if (established) {
             return;
-        } else if (reading.isHeldByCurrentThread()) {
+        } else if (handshaking.isHeldByCurrentThread()) {
             throw new SSLException("A socket cannot be used from its own handshake");
         }
-        reading.lock();
+        handshaking.lock();
         try {
             requireUnbroken();
             if (established) {
                 return;
             }
-            negotiate();
-            established = true;
+            reading.lock();
+            try {
+                negotiate();
+                established = true;
+            } finally {
+                reading.unlock();
+            }
         } catch (SSLException e) {
             throw broken(e);
         } finally {
-            reading.unlock();
+            handshaking.unlock();
         }
         onHandshake.run();
     }
