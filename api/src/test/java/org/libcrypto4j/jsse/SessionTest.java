@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assumptions.assumeThat;
 import static org.libcrypto4j.jsse.Stack.OURS;
 
+import java.nio.ByteBuffer;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -88,6 +89,23 @@ class SessionTest {
         engines().connect();
 
         assertThat(full).hasValue(3);
+    }
+
+    @Test
+    void aServerForgetsASessionWhoseConnectionHasFailed() throws SSLException {
+        engines().connect();
+        Engines resumed = engines().connect();
+        assertThat(full).hasValue(1);
+
+        // The client hears nothing of it, and offers the session again.
+        resumed.client().send("damaged");
+        ByteBuffer record = resumed.server().inbox;
+        record.put(record.limit() - 1, (byte) ~record.get(record.limit() - 1));
+        resumed.server().step();
+        assertThat(resumed.server().failure).isNotNull();
+
+        engines().connect();
+        assertThat(full).hasValue(2);
     }
 
     @Test
