@@ -1,19 +1,26 @@
 package org.libcrypto4j.internal.bio;
 
 import java.io.IOException;
+import java.net.SocketTimeoutException;
 import java.nio.channels.AsynchronousCloseException;
+import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Upcalls;
 
 /** The time between two attempts at one operation. It is planned with the chain locked, and spent without. */
 final class Wait {
+    /** How soon a writer looks again whether a reader has brought the input that it needs. */
+    private static final Duration BEHIND_READER = Duration.ofMillis(5);
+
     private enum Plan {
         NONE,
         PAUSE,
         TRANSPORT,
-        EITHER_DIRECTION
+        EITHER_DIRECTION,
+        READER
     }
 
     private final Link link;
@@ -27,6 +34,9 @@ final class Wait {
 
     private @Nullable Hold hold;
     private boolean wasPause;
+
+    /** Held by a writer while it waits for input, so that no reader takes that away. */
+    private @Nullable ReentrantLock borrowedTurn;
 
     /** Keeps the sink from being freed, and its descriptor's number reused, under the wait. */
     private record Hold(Chain chain, Link tail, Transport transport) {}
@@ -82,6 +92,14 @@ final class Wait {
             chain.waiters().count.incrementAndGet();
             hold = new Hold(chain, link.tail(), transport);
             plan = writesToo ? Plan.EITHER_DIRECTION : Plan.TRANSPORT;
+            if (reason == RetryReason.READ && !writesToo && isWriter(chain)) {
+                ReentrantLock readTurn = chain.waiters().readTurn;
+                if (readTurn.tryLock()) {
+                    borrowedTurn = readTurn;
+                } else {
+                    plan = Plan.READER;
+                }
+            }
         }
     }
 
@@ -93,6 +111,8 @@ final class Wait {
         try {
             if (plan == Plan.EITHER_DIRECTION) {
                 held.transport.awaitEither(Objects.requireNonNull(deadline));
+            } else if (plan == Plan.READER) {
+                awaitReader(held.chain.waiters().readTurn);
             } else {
                 held.transport.await(reason, Objects.requireNonNull(deadline));
             }
@@ -104,6 +124,11 @@ final class Wait {
     }
 
     void release() {
+        ReentrantLock borrowed = borrowedTurn;
+        if (borrowed != null) {
+            borrowedTurn = null;
+            borrowed.unlock();
+        }
         Hold held = hold;
         if (held != null) {
             hold = null;
@@ -112,6 +137,20 @@ final class Wait {
             } finally {
                 held.chain.waiters().count.decrementAndGet();
             }
+        }
+    }
+
+    // One under a user's filter keeps the chain locked while it waits, so no reader could help it.
+    private static boolean isWriter(Chain chain) {
+        return chain.waiters().writeTurn.isHeldByCurrentThread() && !chain.lock.isReentered();
+    }
+
+    private static void awaitReader(ReentrantLock readTurn) throws IOException {
+        try {
+            Deadline.after(BEHIND_READER).acquire(readTurn);
+            readTurn.unlock();
+        } catch (SocketTimeoutException _) {
+            // It may have had that input, and be waiting for more.
         }
     }
 

@@ -7,9 +7,11 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.foreign.MemorySegment;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.JavaBio;
+import org.libcrypto4j.bio.RetryReason;
 
 /** A reader that writes to a stream cannot read meanwhile, and the peer may be waiting for just that. */
 class DuplexTest {
@@ -67,6 +69,32 @@ class DuplexTest {
 
                 assertThat(sent.size()).isEqualTo(2);
             }
+        }
+    }
+
+    /** TLS cannot write in the middle of a message from its peer. */
+    @Test
+    void aWriterThatNeedsInputLeavesTheWaitForItToAReader() throws Exception {
+        try (Bio bio = JavaBio.of(endless, sent)) {
+            Link link = Link.of(bio);
+            try (Turn _ = Turn.take(link, false)) {
+                onAnotherThread(new FutureTask<>(() -> writeAfterInput(link)));
+            }
+            assertThat(bio.pending()).isZero();
+
+            writeAfterInput(link);
+            assertThat(bio.pending()).isOne();
+            readOnAnotherThread(bio);
+        }
+    }
+
+    private static int writeAfterInput(Link link) throws IOException {
+        AtomicInteger tries = new AtomicInteger();
+        try (Turn _ = Turn.take(link, true)) {
+            return (int) Driver.repeat(link, "write to", Deadline.NEVER, () -> {
+                link.setRetry(RetryReason.READ);
+                return tries.getAndIncrement();
+            });
         }
     }
 
