@@ -14,7 +14,7 @@ import org.libcrypto4j.OpenSslException;
 final class DecryptingStream extends InputStream {
     private final InputStream chain;
     private final String suspects;
-    private @Nullable Exception failure;
+    private @Nullable Throwable failure;
 
     /** {@code suspects} is what to check when the padding is wrong. */
     DecryptingStream(InputStream chain, String suspects) {
@@ -44,7 +44,7 @@ final class DecryptingStream extends InputStream {
             } while (filled < length);
         } catch (IOException e) {
             failure = explain(e);
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
             failure = e;
         }
         if (filled == 0) {
@@ -73,6 +73,9 @@ final class DecryptingStream extends InputStream {
             throw e;
         }
         if (failure instanceof RuntimeException e) {
+            throw e;
+        }
+        if (failure instanceof Error e) {
             throw e;
         }
     }

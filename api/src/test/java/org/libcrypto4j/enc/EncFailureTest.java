@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.SequenceInputStream;
+import java.net.SocketTimeoutException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -57,11 +58,14 @@ class EncFailureTest {
     }
 
     @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void aReadFillsItsBufferFromASlowSourceAndGivesWhatCameBeforeAFailure(boolean checked) throws IOException {
+    @ValueSource(
+            classes = {IOException.class, SocketTimeoutException.class, IllegalStateException.class, InternalError.class
+            })
+    void aReadFillsItsBufferFromASlowSourceAndGivesWhatCameBeforeAFailure(Class<? extends Throwable> kind)
+            throws Exception {
         EncFormat format = EncFormat.of("AES-256-CTR");
         InputStream file = new ByteArrayInputStream(encrypt(format, PLAIN));
-        Exception failure = checked ? new IOException("gone") : new IllegalStateException("gone");
+        Throwable failure = kind.getConstructor().newInstance();
         InputStream slow = new InputStream() {
             @Override
             public int read() throws IOException {
@@ -69,6 +73,9 @@ class EncFailureTest {
                     return file.read();
                 }
                 if (failure instanceof IOException e) {
+                    throw e;
+                }
+                if (failure instanceof Error e) {
                     throw e;
                 }
                 throw (RuntimeException) failure;
