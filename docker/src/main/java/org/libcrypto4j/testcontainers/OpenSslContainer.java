@@ -169,7 +169,7 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
      * @throws IOException if the server does not start; the message has its output
      * @throws InterruptedException if the thread is interrupted while it waits
      * @throws IllegalArgumentException if an option would move the server off its TCP port, or silence it
-     * @throws IllegalStateException if the container is running already
+     * @throws IllegalStateException if the container is running already, or its network mode can map no port
      */
     public OpenSslServer startTlsServer(String... options) throws IOException, InterruptedException {
         return startServer(ServerKind.TLS, options);
@@ -186,7 +186,7 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
      * @throws IOException if the server does not start; the message has its output
      * @throws InterruptedException if the thread is interrupted while it waits
      * @throws IllegalArgumentException if an option would move the server off its port
-     * @throws IllegalStateException if the container is running already
+     * @throws IllegalStateException if the container is running already, or its network mode can map no port
      */
     public OpenSslServer startCmpServer(String... options) throws IOException, InterruptedException {
         return startServer(ServerKind.CMP, options);
@@ -209,7 +209,12 @@ public final class OpenSslContainer extends GenericContainer<OpenSslContainer> {
         if (getContainerId() != null) {
             throw new IllegalStateException("This OpenSslContainer is running already: a server starts it by itself");
         }
-        boolean hostNetwork = "host".equals(getNetworkMode());
+        String mode = Objects.requireNonNullElse(getNetworkMode(), "");
+        if (mode.equals("none") || mode.startsWith("container:")) {
+            throw new IllegalStateException("No port can be mapped to a server in the network mode " + mode
+                    + ": use a new OpenSslContainer, with a network of its own or the host's");
+        }
+        boolean hostNetwork = mode.equals("host");
         List<String> command = kind.command(hostNetwork, options);
         serves = true;
         if (!hostNetwork) {

@@ -18,13 +18,6 @@ import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.libcrypto4j.bio.Bio;
 import org.libcrypto4j.bio.JavaBio;
-import org.libcrypto4j.cmp.CmpClient;
-import org.libcrypto4j.cmp.CmpCredentials;
-import org.libcrypto4j.cmp.Enrollment;
-import org.libcrypto4j.cmp.EnrollmentRequest;
-import org.libcrypto4j.cmp.RevocationRequest;
-import org.libcrypto4j.pki.Certificate;
-import org.libcrypto4j.pki.Key;
 import org.libcrypto4j.tls.TlsBio;
 import org.libcrypto4j.tls.TlsContext;
 import org.testcontainers.containers.output.WaitingConsumer;
@@ -106,35 +99,26 @@ class OpenSslServerIT {
 
     @Test
     void theCmpServerUpdatesAndRevokesForASignedRequest() throws Exception {
-        try (OpenSslServer server = container.startCmpServer();
-                Key key = Key.of(server.clientKey());
-                Certificate own = Certificate.of(server.clientCertificate());
-                Certificate root = Certificate.of(server.rootCertificate());
-                CmpClient client = CmpClient.builder(server.uri())
-                        .credentials(CmpCredentials.certificate(own, key, List.of()))
-                        .trust(List.of(root))
-                        .verifyIssued(List.of(root))
-                        .build();
-                Enrollment result = client.enroll(EnrollmentRequest.keyUpdate(key))) {
-            assertThat(result.certificate()).isEqualTo(own);
-            assertThat(client.revoke(RevocationRequest.of(own)).toString()).containsIgnoringCase("accepted");
+        try (OpenSslServer server = isolated().startCmpServer()) {
+            runCmpClient(server);
         }
     }
 
     @Test
     void theCmpServerTakesASecretAndDelaysItsAnswer() throws Exception {
         String secret = "it's $HOME";
-        try (OpenSslServer server = container.startCmpServer(
-                        "-srv_secret", "pass:" + secret, "-poll_count", "1", "-grant_implicitconf");
-                Key key = Key.of(server.clientKey());
-                CmpClient client = CmpClient.builder(server.uri())
-                        .credentials(CmpCredentials.secret("device", secret.toCharArray()))
-                        // The mock of 3.5 would delay the confirmation too, for which a client on 3.0 cannot poll.
-                        .implicitConfirm()
-                        .build();
-                Enrollment result = client.enroll(EnrollmentRequest.initialization(key)
-                        .subject(server.clientCertificate().getSubjectX500Principal()))) {
-            assertThat(result.certificate().toJdk()).isEqualTo(server.clientCertificate());
+        try (OpenSslServer server =
+                isolated().startCmpServer("-srv_secret", "pass:" + secret, "-poll_count", "1", "-grant_implicitconf")) {
+            runCmpClient(server, secret);
+        }
+    }
+
+    @Test
+    void aNetworkThatCannotMapAPortIsRefused() {
+        for (String mode : List.of("none", "container:other")) {
+            assertThatIllegalStateException()
+                    .isThrownBy(container.withNetworkMode(mode)::startTlsServer)
+                    .withMessageContaining(mode);
         }
     }
 
@@ -173,13 +157,29 @@ class OpenSslServerIT {
         }
     }
 
-    private void assertServesInside(ServerKind kind, String client) throws Exception {
-        try (OpenSslContainer isolated = distribution.container().withClassPath(List.of())) {
-            isolated.start();
-            Credentials.make(isolated, "engine.example");
+    /** The CMP mock listens on every interface, so what it takes for the host's network is one with only a loopback. */
+    private OpenSslContainer isolated() {
+        return container.withCreateContainerCmdModifier(
+                create -> create.getHostConfig().withNetworkMode("none"));
+    }
 
-            assertThat(ServerProcess.start(isolated, kind.command(false))).isEqualTo(ServerKind.PRIVATE_PORT);
-            var result = isolated.openssl(client.split(" ", -1));
+    /** In the server's network, and on 3.0 whatever the server's version. */
+    private void runCmpClient(OpenSslServer server, String... secret) throws Exception {
+        try (OpenSslContainer client =
+                Distribution.BOOKWORM.container().withNetworkMode("container:" + container.getContainerId())) {
+            client.start();
+            var result = client.java(CmpProbe.class, CmpProbe.arguments(server, secret));
+            assertThat(result.getExitCode()).as(result.toString()).isZero();
+        }
+    }
+
+    private void assertServesInside(ServerKind kind, String client) throws Exception {
+        try (OpenSslContainer inside = distribution.container().withClassPath(List.of())) {
+            inside.start();
+            Credentials.make(inside, "engine.example");
+
+            assertThat(ServerProcess.start(inside, kind.command(false))).isEqualTo(ServerKind.PRIVATE_PORT);
+            var result = inside.openssl(client.split(" ", -1));
             assertThat(result.getExitCode()).as(result.toString()).isZero();
         }
     }
