@@ -38,14 +38,13 @@ public final class Yardstick implements InternalProfiler {
     public void beforeIteration(BenchmarkParams benchmark, IterationParams iteration) {
         if (!pinned && iteration.getType() == IterationType.MEASUREMENT && benchmark.getThreads() == 1) {
             pinned = true;
-            String processor = timeOn("0") <= timeOn("1") ? "0" : "1";
-            var _ = run(List.of(
-                    "taskset",
-                    "--all-tasks",
-                    "--cpu-list",
-                    "--pid",
-                    processor,
-                    String.valueOf(ProcessHandle.current().pid())));
+            String self = String.valueOf(ProcessHandle.current().pid());
+            // Such as "pid 7's current affinity list: 0,2-5".
+            String allowed = run(List.of("taskset", "--cpu-list", "--pid", self));
+            List<String> ends =
+                    List.of(allowed.substring(allowed.lastIndexOf(' ') + 1).split("[,-]"));
+            String processor = timeOn(ends.getFirst()) <= timeOn(ends.getLast()) ? ends.getFirst() : ends.getLast();
+            var _ = run(List.of("taskset", "--all-tasks", "--cpu-list", "--pid", processor, self));
         }
     }
 
