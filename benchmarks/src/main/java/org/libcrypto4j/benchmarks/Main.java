@@ -60,8 +60,7 @@ final class Main {
         reports.stream().flatMap(Report::misses).forEach(System.err::println);
         if (saved != null) {
             own.write(saved);
-        }
-        if (chart != null) {
+        } else if (chart != null) {
             Files.writeString(chart, Chart.draw(reports));
         }
     }
