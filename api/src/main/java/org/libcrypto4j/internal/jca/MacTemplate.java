@@ -60,15 +60,18 @@ record MacTemplate(MemorySegment pointer, int size, int keyLength, boolean quick
 
     // By trial, as a FIPS module may be older than the library.
     private static boolean restarts(Call call, MemorySegment template, int size) {
-        MemorySegment context = call.own(EVP_MAC_CTX_dup(template), jca_h::EVP_MAC_CTX_free);
+        MemorySegment fresh = call.own(EVP_MAC_CTX_dup(template), jca_h::EVP_MAC_CTX_free);
+        MemorySegment used = call.own(EVP_MAC_CTX_dup(template), jca_h::EVP_MAC_CTX_free);
         MemorySegment first = call.allocate(size);
         MemorySegment second = call.allocate(size);
         MemorySegment length = call.allocate(JAVA_LONG);
-        return context.address() != 0
-                && EVP_MAC_final(context, first, length, size) > 0
-                && EVP_MAC_update(context, first, size) > 0
-                && EVP_MAC_init(context, NULL, 0, NULL) > 0
-                && EVP_MAC_final(context, second, length, size) > 0
+        return fresh.address() != 0
+                && used.address() != 0
+                && EVP_MAC_final(fresh, first, length, size) > 0
+                && EVP_MAC_update(used, first, size) > 0
+                && EVP_MAC_final(used, second, length, size) > 0
+                && EVP_MAC_init(used, NULL, 0, NULL) > 0
+                && EVP_MAC_final(used, second, length, size) > 0
                 && first.mismatch(second) < 0;
     }
 }
