@@ -203,6 +203,45 @@ class CipherTest {
                 .isEqualTo(Peers.outcome(() -> ready(jdk, Cipher.ENCRYPT_MODE).doFinal()));
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {GCM, CHACHA})
+    void aKeyOutlivesARefusalOfItsNonce(String name) throws Exception {
+        Cipher ours = Cipher.getInstance(name, OURS);
+        byte[] sealed = ready(Cipher.getInstance(name), Cipher.ENCRYPT_MODE).doFinal(new byte[5]);
+        ready(ours, Cipher.ENCRYPT_MODE);
+        assertThatThrownBy(() -> ready(ours, Cipher.ENCRYPT_MODE)).hasMessageContaining("same key and nonce");
+
+        assertThat(ready(ours, Cipher.DECRYPT_MODE).doFinal(sealed)).hasSize(5);
+    }
+
+    @Test
+    void aKeyOrANonceThatChangesInPlaceIsReadAtEachInit() throws Exception {
+        byte[] bytes = new byte[32];
+        byte[] nonce = new byte[12];
+        SecretKey changing = new SecretKeySpec(bytes, "AES") {
+            @Override
+            public byte[] getEncoded() {
+                return bytes.clone();
+            }
+        };
+        GCMParameterSpec shared = new GCMParameterSpec(128, nonce) {
+            @Override
+            public byte[] getIV() {
+                return nonce;
+            }
+        };
+        Cipher ours = Cipher.getInstance(GCM, OURS);
+        for (SecretKey key : List.of(KEY, changing, changing, KEY, KEY)) {
+            Cipher jdk = Cipher.getInstance(GCM);
+            jdk.init(Cipher.ENCRYPT_MODE, new SecretKeySpec(key.getEncoded(), "AES"), new GCMParameterSpec(128, nonce));
+            ours.init(Cipher.ENCRYPT_MODE, key, shared);
+            bytes[0]++;
+            nonce[0]++;
+
+            assertThat(ours.doFinal(new byte[5])).isEqualTo(jdk.doFinal(new byte[5]));
+        }
+    }
+
     @Test
     void aNameWithASizeTakesOnlyThatSize() throws Exception {
         assertThat(ready(Cipher.getInstance("AES_256/GCM/NoPadding", OURS), Cipher.ENCRYPT_MODE)

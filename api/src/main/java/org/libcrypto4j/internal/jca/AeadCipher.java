@@ -61,13 +61,13 @@ final class AeadCipher extends CipherService {
         if (tagBits % Byte.SIZE != 0 || tagBits < SHORTEST_TAG * Byte.SIZE || tagBits > TAG * Byte.SIZE) {
             throw new InvalidAlgorithmParameterException("A tag has 96, 104, 112, 120 or 128 bits, not " + tagBits);
         }
-        byte[] bytes = context.bytesOf(key, isGcm ? "AES" : null);
         synchronized (context.state) {
+            byte[] bytes = context.bytesOf(key, isGcm ? "AES" : null);
             stage = Stage.SPENT;
             if (encrypts) {
                 claim(bytes, newNonce);
             }
-            context.setKey(bytes, encrypts);
+            context.setKey(key, bytes, encrypts);
             nonce = newNonce;
             tagLength = tagBits / Byte.SIZE;
             associated.clear();
@@ -83,11 +83,12 @@ final class AeadCipher extends CipherService {
             }
             return randomNonce(random);
         }
-        // A copy of our own, whatever a subclass of the parameters does.
-        byte[] given = (parameters instanceof GCMParameterSpec gcm
-                        ? gcm.getIV()
-                        : ((IvParameterSpec) parameters).getIV())
-                .clone();
+        byte[] given =
+                parameters instanceof GCMParameterSpec gcm ? gcm.getIV() : ((IvParameterSpec) parameters).getIV();
+        // Only the JDK's own class is sure to have made a copy.
+        if (parameters.getClass() != parameterType()) {
+            given = given.clone();
+        }
         if (isGcm ? given.length == 0 || given.length > LONGEST_NONCE : given.length != NONCE) {
             throw new InvalidAlgorithmParameterException("This cipher takes no nonce of " + given.length + " bytes");
         }
@@ -103,9 +104,9 @@ final class AeadCipher extends CipherService {
     // The JDK's two ciphers refuse with different exceptions, and its ChaCha20 also what it has just decrypted with.
     private void claim(byte[] key, byte[] newNonce) throws InvalidKeyException, InvalidAlgorithmParameterException {
         boolean isUsedKey = Secrets.areEqual(key, usedKey);
-        boolean hasEncrypted = isUsedKey && Arrays.equals(newNonce, usedNonce);
+        boolean hasEncrypted = isUsedKey && Secrets.areEqual(newNonce, usedNonce);
         if (hasEncrypted || (!isGcm && Arrays.equals(newNonce, nonce) && context.hasKey(key))) {
-            Secrets.wipe(key);
+            context.discard(key);
             String problem = "Cannot encrypt again with the same key and nonce";
             if (isGcm) {
                 throw new InvalidAlgorithmParameterException(problem);

@@ -65,9 +65,8 @@ final class BlockCipher extends CipherService {
             }
             random.nextBytes(newIv);
         }
-        byte[] bytes = context.bytesOf(key, "AES");
         synchronized (context.state) {
-            context.setKey(bytes, encrypts);
+            context.setKey(key, context.bytesOf(key, "AES"), encrypts);
             iv = newIv;
             reset();
         }

@@ -11,11 +11,12 @@ import java.security.Key;
 import java.security.ProviderException;
 import java.util.List;
 import javax.crypto.AEADBadTagException;
+import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 
 /**
  * An {@code EVP_CIPHER_CTX} and its key, which is expanded again only when it changes. Whoever calls the methods that
- * reach C holds the lock of the {@link #state}.
+ * reach C or the key holds the lock of the {@link #state}.
  */
 final class CipherContext {
     final NativeState state;
@@ -25,6 +26,9 @@ final class CipherContext {
     private Catalog.Cipher cipher;
     private byte[] key = new byte[0];
     private boolean encrypts;
+
+    /** Where the key came from, if that cannot change. Most programs give it again for each message. */
+    private @Nullable Key source;
 
     /** The length of IV that the C context was set up for with this cipher, or -1. */
     private int loadedIvLength = -1;
@@ -44,8 +48,12 @@ final class CipherContext {
         state = new NativeState(context -> Evp.Ciphers.free(isQuick, context));
     }
 
-    /** The bytes of a key that suits the cipher, for {@link #setKey}. */
+    /** The bytes of a key that suits the cipher, for {@link #setKey} or {@link #discard}. */
+    @SuppressWarnings("ReferenceEquality") // Comparing the bytes is what this saves.
     byte[] bytesOf(Key candidate, @Nullable String algorithm) throws InvalidKeyException {
+        if (source != null && candidate == source) {
+            return key;
+        }
         byte[] bytes = Secrets.of(candidate);
         String given = candidate.getAlgorithm();
         if (algorithm != null && !algorithm.equalsIgnoreCase(given) && !"Rijndael".equalsIgnoreCase(given)) {
@@ -57,19 +65,28 @@ final class CipherContext {
     }
 
     /** Takes over {@code bytes}. */
-    void setKey(byte[] bytes, boolean encrypting) throws InvalidKeyException {
+    void setKey(Key from, byte[] bytes, boolean encrypting) throws InvalidKeyException {
         if (bytes.length != key.length) {
             cipher = variantFor(bytes);
             loadedIvLength = -1;
         }
         keyed &= encrypting == encrypts && hasKey(bytes);
-        Secrets.wipe(key);
-        key = bytes;
         encrypts = encrypting;
+        if (!isOwn(bytes)) {
+            Secrets.wipe(key);
+            key = bytes;
+            source = from.getClass() == SecretKeySpec.class ? from : null;
+        }
+    }
+
+    void discard(byte[] bytes) {
+        if (!isOwn(bytes)) {
+            Secrets.wipe(bytes);
+        }
     }
 
     boolean hasKey(byte[] bytes) {
-        return Secrets.areEqual(bytes, key);
+        return isOwn(bytes) || Secrets.areEqual(bytes, key);
     }
 
     boolean encrypts() {
@@ -105,14 +122,20 @@ final class CipherContext {
 
     /** For input that gives as much output; with {@code NULL} for {@code out}, for associated data. */
     void crypt(MemorySegment in, MemorySegment out) {
-        boolean isAssociated = out.equals(NULL);
+        if (in.byteSize() > Evp.PART) {
+            cryptInParts(in, out);
+            return;
+        }
+        int written = in.byteSize() == 0 ? 0 : Evp.Ciphers.update(quick, state.pointer(), in, out);
+        if (written != in.byteSize() && !out.equals(NULL)) {
+            throw new ProviderException(cipher.name() + " gave " + written + " bytes for " + in.byteSize());
+        }
+    }
+
+    private void cryptInParts(MemorySegment in, MemorySegment out) {
         for (long done = 0; done < in.byteSize(); done += Evp.PART) {
             long length = Math.min(Evp.PART, in.byteSize() - done);
-            MemorySegment part = isAssociated ? NULL : out.asSlice(done, length);
-            int written = Evp.Ciphers.update(quick, state.pointer(), in.asSlice(done, length), part);
-            if (written != length && !isAssociated) {
-                throw new ProviderException(cipher.name() + " gave " + written + " bytes for " + length);
-            }
+            crypt(in.asSlice(done, length), out.equals(NULL) ? NULL : out.asSlice(done, length));
         }
     }
 
@@ -133,6 +156,11 @@ final class CipherContext {
         } catch (ProviderException e) {
             throw Failures.as(_ -> new AEADBadTagException("Tag mismatch"), e);
         }
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Identity is the question.
+    private boolean isOwn(byte[] bytes) {
+        return bytes == key;
     }
 
     private Catalog.Cipher variantFor(byte[] bytes) throws InvalidKeyException {

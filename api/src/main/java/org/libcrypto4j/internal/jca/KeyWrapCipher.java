@@ -48,9 +48,8 @@ final class KeyWrapCipher extends CipherService {
         if (padded && !Arrays.equals(newIv, usual)) {
             throw new InvalidAlgorithmParameterException("Key wrap with padding takes only its standard IV");
         }
-        byte[] bytes = context.bytesOf(key, "AES");
         synchronized (context.state) {
-            context.setKey(bytes, encrypts);
+            context.setKey(key, context.bytesOf(key, "AES"), encrypts);
             iv = newIv;
         }
     }
