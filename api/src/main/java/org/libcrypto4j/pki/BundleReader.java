@@ -82,7 +82,7 @@ public final class BundleReader {
     }
 
     /**
-     * Accepts only what OpenSSL does: blocks are found by {@code PEM_read_bio} in the text as it is, labels must fit
+     * Accepts only what OpenSSL does: the text is not repaired but read as by {@code PEM_read_bio}, labels must fit
      * their content, and the legacy provider is not tried. Like OpenSSL, this skips a block whose BEGIN line it does
      * not recognise.
      *

@@ -3,6 +3,7 @@ package org.libcrypto4j.pki;
 import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.libcrypto4j.bindings.BioMacros.BIO_seek;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl_pending;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_mem_buf;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_PEM;
@@ -22,8 +23,9 @@ import org.libcrypto4j.internal.asn1.Asn1;
 import org.libcrypto4j.internal.pem.Block;
 import org.libcrypto4j.internal.pem.Bytes;
 import org.libcrypto4j.internal.pem.PemHeaders;
+import org.libcrypto4j.internal.pem.PlainCertificate;
 
-/** Finds PEM blocks with OpenSSL's own reader, {@code PEM_read_bio}. */
+/** Finds PEM blocks as OpenSSL's own reader, {@code PEM_read_bio}, does. */
 final class StrictPem {
     private StrictPem() {}
 
@@ -41,6 +43,14 @@ final class StrictPem {
             for (int offset = 0, line = 1; blocks.size() < count; ) {
                 int begin = Math.max(offset, Bytes.indexOf(text, offset, text.length, "-----BEGIN "));
                 int beginLine = line + Bytes.countLineEnds(text, offset, begin);
+                PlainCertificate plain = PlainCertificate.at(text, begin, beginLine);
+                if (plain != null) {
+                    blocks.add(new PemBlock(plain.block()));
+                    line += Bytes.countLineEnds(text, offset, plain.end());
+                    offset = plain.end();
+                    continue;
+                }
+                call.require(BIO_seek(bio, offset) < 0 ? 0 : 1, "seek in a memory BIO");
                 if (PEM_read_bio(bio, label, headers, content, length) != 1) {
                     List<OpenSslError> errors = call.drainErrors();
                     if (Errors.has(errors, ERR_LIB_PEM(), PEM_R_NO_START_LINE())) {
