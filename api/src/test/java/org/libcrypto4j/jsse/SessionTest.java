@@ -82,6 +82,19 @@ class SessionTest {
         }
     }
 
+    @ParameterizedTest
+    @CsvSource({"OURS", "JDK"})
+    void aFullHandshakeLeavesOneTicket(Stack ofServer) throws SSLException {
+        assumeThat(protocol).isEqualTo("TLSv1.3");
+        server = ofServer.context(Authority.LOCALHOST);
+        engines().connect();
+        // Its hello uses the ticket up, and gets no new one.
+        engines().client().step();
+        engines().connect();
+
+        assertThat(full).hasValue(2);
+    }
+
     @Test
     void invalidationOnEitherSideEndsIt() throws SSLException {
         engines().connect().client().session().invalidate();

@@ -20,6 +20,7 @@ import static org.libcrypto4j.bindings.ssl_h.SSL_get_pending_cipher;
 import static org.libcrypto4j.bindings.ssl_h.SSL_get_verify_mode;
 import static org.libcrypto4j.bindings.ssl_h.SSL_session_reused;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_alpn_protos;
+import static org.libcrypto4j.bindings.ssl_h.SSL_set_num_tickets;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_options;
 import static org.libcrypto4j.bindings.ssl_h.SSL_set_verify;
 import static org.libcrypto4j.bindings.ssl_h.TLSEXT_NAMETYPE_host_name;
@@ -177,6 +178,8 @@ final class Handshake implements Director {
         if (verifiesAlone()) {
             // Without parameters libssl passes over the DHE suites, which are listed as enabled.
             SSL_ctrl(wire.ssl, SSL_CTRL_SET_DH_AUTO(), 1, NULL);
+            // As many as the JDK sends. Each is a copy of the session, to be made and kept.
+            SSL_set_num_tickets(wire.ssl, 1);
         }
         if (settings.prefersOwnSuites) {
             SSL_set_options(wire.ssl, SSL_OP_CIPHER_SERVER_PREFERENCE());
