@@ -35,15 +35,20 @@ final class JavaBioControl {
     /** Not in the public headers. Were it passed on, the kernel would encrypt beneath a Java filter. */
     private static final int BIO_CTRL_SET_KTLS = 72;
 
+    /** Whether any BIO has been told to start kernel TLS. */
+    private static volatile boolean kernelTlsWanted;
+
     private JavaBioControl() {}
+
+    /** Whether the answer is 0 on every BIO. libssl 3.0 asks for kernel TLS a dozen times a record. */
+    static boolean isDenied(int command) {
+        return isKernelTlsQuery(command) && !kernelTlsWanted;
+    }
 
     static long dispatch(JavaKind kind, int command, long argument, MemorySegment pointer) throws IOException {
         MemorySegment original = kind.handler instanceof OwnEnd end ? end.original() : MemorySegment.NULL;
-        boolean kernelTls = command == BIO_CTRL_GET_KTLS_SEND()
-                || command == BIO_CTRL_GET_KTLS_RECV()
-                || command == BIO_CTRL_SET_KTLS;
         // TLS takes any answer but 0 to these as a yes, and a failure is -1.
-        if (kernelTls && original.address() == 0) {
+        if ((isKernelTlsQuery(command) || command == BIO_CTRL_SET_KTLS) && original.address() == 0) {
             return 0;
         } else if (command == BIO_CTRL_DUP()) {
             return kind.method == null ? 0 : 1;
@@ -98,6 +103,9 @@ final class JavaBioControl {
     private static long standIn(
             JavaKind kind, MemorySegment original, int command, long argument, MemorySegment pointer)
             throws IOException {
+        if (command == BIO_CTRL_SET_KTLS) {
+            kernelTlsWanted = true;
+        }
         long result = kind.handler.ctrl(command, argument, pointer);
         if (command == bio_h.BIO_C_DO_STATE_MACHINE()) {
             kind.setRetry(Retries.of(original));
@@ -124,6 +132,10 @@ final class JavaBioControl {
         try (Arena scope = Arena.ofConfined()) {
             return handler.ctrl(command, argument, pointer.reinterpret(0, scope, null));
         }
+    }
+
+    private static boolean isKernelTlsQuery(int command) {
+        return command == BIO_CTRL_GET_KTLS_SEND() || command == BIO_CTRL_GET_KTLS_RECV();
     }
 
     private static boolean moved(JavaKind kind, boolean moved) {

@@ -52,7 +52,7 @@ public final class NativeMethods {
             stub("gets", FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER, C_INT), -1);
     private static final MemorySegment PUTS = stub("puts", FunctionDescriptor.of(C_INT, C_POINTER, C_POINTER), -1);
     private static final MemorySegment CTRL =
-            stub("ctrl", FunctionDescriptor.of(C_LONG, C_LONG, C_INT, C_LONG, C_POINTER), -1L);
+            stub("ctrl", FunctionDescriptor.of(C_LONG, C_LONG, C_INT, C_LONG, C_LONG), -1L);
     private static final MemorySegment CALLBACK_CTRL =
             stub("callbackCtrl", FunctionDescriptor.of(C_LONG, C_POINTER, C_INT, C_POINTER), -1L);
     private static final MemorySegment DESTROY = stub("destroy", LIFECYCLE, 0);
@@ -191,8 +191,14 @@ public final class NativeMethods {
     }
 
     @Upcall
-    private static long ctrl(long bio, int command, long argument, MemorySegment pointer) throws IOException {
-        return JavaBioControl.dispatch(JavaKind.of(bio), command, argument, pointer);
+    private static long ctrl(long bio, int command, long argument, long pointer) throws IOException {
+        return JavaBioControl.isDenied(command)
+                ? 0
+                : JavaBioControl.dispatch(
+                        JavaKind.of(bio),
+                        command,
+                        argument,
+                        MemorySegment.ofAddress(pointer).reinterpret(Long.MAX_VALUE));
     }
 
     @Upcall
