@@ -71,12 +71,15 @@ public class Bio implements Handle {
      */
     @SuppressWarnings("this-escape") // The link only keeps the reference.
     protected Bio(MemorySegment pointer) {
-        link = new Link(this, pointer);
+        this(pointer, BioKind.UNKNOWN);
     }
 
     Bio(MemorySegment pointer, BioKind kind) {
-        this(pointer);
-        link.setKind(kind);
+        this(pointer, Link.typeOf(pointer), kind);
+    }
+
+    Bio(MemorySegment pointer, int type, BioKind kind) {
+        link = new Link(this, pointer, type, kind);
     }
 
     /**

@@ -12,6 +12,7 @@ import java.nio.channels.WritableByteChannel;
 import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Deadline;
 import org.libcrypto4j.internal.bio.Link;
 import org.libcrypto4j.internal.bio.end.ChannelEnd;
@@ -41,7 +42,10 @@ public final class JavaBio extends Bio {
     }
 
     private JavaBio(JavaKind kind) {
-        super(Link.newBio(kind.isFilter() ? FILTER : SOURCE_SINK));
+        super(
+                Link.newBio(kind.isFilter() ? FILTER : SOURCE_SINK),
+                kind.isFilter() ? NativeMethods.filterType() : NativeMethods.sourceSinkType(),
+                BioKind.UNKNOWN);
         method = null;
         kind.attach(link.pointer());
         kind.bind(link);

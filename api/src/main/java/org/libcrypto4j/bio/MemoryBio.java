@@ -3,6 +3,7 @@ package org.libcrypto4j.bio;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.libcrypto4j.bindings.bio_h.BIO_C_SET_BUF_MEM_EOF_RETURN;
 import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_NONCLEAR_RST;
+import static org.libcrypto4j.bindings.bio_h.BIO_TYPE_MEM;
 import static org.libcrypto4j.bindings.bio_h.BIO_clear_flags;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
 import static org.libcrypto4j.bindings.bio_h.BIO_new_mem_buf;
@@ -28,7 +29,7 @@ public final class MemoryBio extends Bio {
     private final boolean secure;
 
     private MemoryBio(MemorySegment pointer, MemoryKind kind, boolean secure) {
-        super(pointer, kind);
+        super(pointer, BIO_TYPE_MEM(), kind);
         this.secure = secure;
     }
 
@@ -112,6 +113,6 @@ public final class MemoryBio extends Bio {
     }
 
     private static MemoryBio growing(MemorySegment pointer, boolean secure) {
-        return new MemoryBio(pointer, MemoryKind.growing(pointer), secure);
+        return new MemoryBio(pointer, MemoryKind.growing(), secure);
     }
 }

@@ -287,4 +287,25 @@ class JavaBioTest {
             assertThat(source.read(new byte[1])).isEqualTo(-1);
         }
     }
+
+    @Test
+    void aListenerHearsTheFlushOfACloseThatTheSinkIgnores() throws IOException {
+        BioHandler discard = new BioHandler() {
+            @Override
+            public int write(MemorySegment source) {
+                return (int) source.byteSize();
+            }
+        };
+        for (Bio sink : List.of(JavaBio.of(discard), MemoryBio.create())) {
+            List<BioEvent> events = new ArrayList<>();
+            try (sink) {
+                sink.write(new byte[1]);
+                sink.setListener(events::add);
+            }
+
+            assertThat(events)
+                    .anyMatch(event ->
+                            event.operation() == BioEvent.Operation.CTRL && event.command() == bio_h.BIO_CTRL_FLUSH());
+        }
+    }
 }

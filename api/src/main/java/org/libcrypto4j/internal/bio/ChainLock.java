@@ -23,7 +23,8 @@ final class ChainLock {
     @SuppressWarnings("UnusedVariable") // Used through OWNER.
     private long owner;
 
-    private int holds;
+    /** How often the holder has taken it again. */
+    private int reentries;
 
     /** The one thread that watches for the release. Any others queue behind it on {@link #contenders}. */
     private volatile @Nullable Thread waiter;
@@ -37,13 +38,21 @@ final class ChainLock {
     }
 
     boolean tryLock() {
-        long self = Thread.currentThread().threadId();
-        long holder = (long) OWNER.compareAndExchangeAcquire(this, 0L, self);
-        if (holder == 0 || holder == self) {
-            holds++;
+        if (tryLockIfFree()) {
             return true;
         }
-        return false;
+        boolean held = isHeldByCurrentThread();
+        if (held) {
+            reentries++;
+        }
+        return held;
+    }
+
+    /** False also if this thread holds it. */
+    boolean tryLockIfFree() {
+        return (long) OWNER.compareAndExchangeAcquire(
+                        this, 0L, Thread.currentThread().threadId())
+                == 0;
     }
 
     /** Gives up at the deadline. */
@@ -68,7 +77,9 @@ final class ChainLock {
     }
 
     void unlock() {
-        if (--holds == 0) {
+        if (reentries > 0) {
+            reentries--;
+        } else {
             OWNER.setRelease(this, 0L);
             Thread watching = waiter;
             if (watching != null) {
@@ -83,7 +94,7 @@ final class ChainLock {
 
     /** Whether its holder, who is asking, has taken it more than once. */
     boolean isReentered() {
-        return holds > 1;
+        return reentries > 0;
     }
 
     private void lockBehindOthers() {

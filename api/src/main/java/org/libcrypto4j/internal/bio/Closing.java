@@ -174,7 +174,9 @@ public final class Closing {
     // A chain that was only read is not flushed: that would write its input back, or finalise a cipher twice.
     private void flushUnflushed() throws IOException {
         boolean forReading = false;
-        for (Link member = head; member != null && !member.remains().borrowed; member = member.next()) {
+        for (Link member = head;
+                member != null && !member.remains().borrowed && !Flush.isPointless(member);
+                member = member.next()) {
             forReading |= member.ledger().isMeantForReading();
             if (member.ledger().isStranded()
                     || Flush.hasUnflushedOutput(member)

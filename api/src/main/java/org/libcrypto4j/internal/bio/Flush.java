@@ -67,6 +67,11 @@ public final class Flush {
         }
     }
 
+    /** Whether a flush would neither do anything nor be noticed by a listener. */
+    static boolean isPointless(Link link) {
+        return link.kind().has(Trait.IGNORES_FLUSH) && !link.shape().driven();
+    }
+
     static boolean hasUnflushedOutput(Link link) {
         return link.ledger().hasUnflushedOutput(link.peek(bio_h::BIO_number_written));
     }
@@ -108,6 +113,7 @@ public final class Flush {
 
     private static boolean attempt(Link link, Depth depth) throws IOException {
         link.requireSink();
+        MemoryKind.loseCount(link);
         Link start = link;
         Link member = link;
         for (Link below = link.next(); below != null; member = below, below = below.next()) {

@@ -48,12 +48,14 @@ public final class Link {
         T run(Call call, MemorySegment bio) throws IOException;
     }
 
-    public Link(Bio owner, MemorySegment pointer) {
+    /** {@code type} is the BIO's {@code BIO_method_type}. */
+    public Link(Bio owner, MemorySegment pointer, int type, BioKind kind) {
         this.owner = owner;
         resource = new Resource(this, owner.getClass(), pointer, remains);
         this.pointer = resource.pointer();
-        type = BIO_method_type(pointer);
-        shape = new Shape(this, 0, false, false, false, false, null, 0);
+        this.type = type;
+        remains.kind = kind;
+        shape = Shape.of(this, null, false, false);
     }
 
     /** Lets {@link Bio} share its link with the other packages, and not with users. */
@@ -72,6 +74,11 @@ public final class Link {
         MemorySegment bio = BIO_new(method);
         // A call costs more than the BIO, so only a second try pays for the reasons.
         return bio.address() != 0 ? bio : Call.get(call -> call.require(BIO_new(method), "create a BIO"));
+    }
+
+    /** {@code BIO_method_type} of a pointer that may be {@code NULL}, which the constructor then refuses. */
+    public static int typeOf(MemorySegment bio) {
+        return bio.address() == 0 ? 0 : BIO_method_type(bio);
     }
 
     /** Part of construction. */
@@ -328,6 +335,7 @@ public final class Link {
         remains.below = below.resource;
         next = below;
         below.previous = this;
+
         for (Link member = below; member != null; member = member.next) {
             member.chain = chain;
         }

@@ -1,45 +1,43 @@
 package org.libcrypto4j.internal.bio;
 
 import static java.lang.foreign.ValueLayout.ADDRESS;
-import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 import static org.libcrypto4j.bindings.bio_h.BIO_CLOSE;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_INFO;
 import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_RESET;
-import static org.libcrypto4j.bindings.bio_h.BIO_C_GET_BUF_MEM_PTR;
 import static org.libcrypto4j.bindings.bio_h.BIO_FLAGS_MEM_RDONLY;
 import static org.libcrypto4j.bindings.bio_h.BIO_clear_flags;
 import static org.libcrypto4j.bindings.bio_h.BIO_ctrl;
+import static org.libcrypto4j.bindings.bio_h.BIO_ctrl_pending;
 import static org.libcrypto4j.bindings.bio_h.BIO_set_shutdown;
 import static org.libcrypto4j.bindings.crypto_h.ERR_LIB_BUF;
 
 import java.io.IOException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.Call;
 
-/** {@code BIO_s_mem}. The engine knows it, because a write takes as long as its buffer is large. */
+/** {@code BIO_s_mem}. The engine knows it, because a write may move all the bytes not yet read. */
 public final class MemoryKind extends BioKind {
     /** Over memory that we allocated with {@code CRYPTO_malloc}. */
-    public static final MemoryKind READ_ONLY = new MemoryKind(0, Trait.IN_MEMORY, Trait.READS_LINES, Trait.READ_ONLY);
+    public static final MemoryKind READ_ONLY = new MemoryKind(false);
 
-    /** Of {@code BUF_MEM.max}. The generated layout would add a twentieth to the start-up. */
-    private static final long CAPACITY_OFFSET = 2L * Long.BYTES;
+    /** The most that a critical call may have to move, as the collector waits for it. */
+    private static final long SMALL = 4 << 20;
 
-    private final long capacityAddress;
+    /** How many more bytes are sure to leave it small. */
+    private long room;
 
-    private MemoryKind(long capacityAddress, Trait... traits) {
-        super(traits);
-        this.capacityAddress = capacityAddress;
+    private final boolean writable;
+
+    private MemoryKind(boolean writable) {
+        super(Trait.IN_MEMORY, Trait.READS_LINES, Trait.IGNORES_FLUSH);
+        this.writable = writable;
+        room = writable ? SMALL : 0;
     }
 
-    public static MemoryKind growing(MemorySegment bio) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment buffer = arena.allocate(ADDRESS);
-            BIO_ctrl(bio, BIO_C_GET_BUF_MEM_PTR(), 0, buffer);
-            return new MemoryKind(
-                    buffer.get(JAVA_LONG_UNALIGNED, 0) + CAPACITY_OFFSET, Trait.IN_MEMORY, Trait.READS_LINES);
-        }
+    /** For a new, empty BIO. */
+    public static MemoryKind growing() {
+        return new MemoryKind(true);
     }
 
     /** The bytes not yet read, in place, and so valid only until the next operation. */
@@ -49,12 +47,33 @@ public final class MemoryKind extends BioKind {
         return data.get(ADDRESS, 0).reinterpret(Math.max(0, length));
     }
 
-    long capacityAddress() {
-        return capacityAddress;
+    /** Counts a write to the BIO itself, without a call to C. False if it might not stay small. */
+    boolean reserve(long length) {
+        if (length > room) {
+            return false;
+        }
+        room -= length;
+        return true;
+    }
+
+    /** Asks C before a write of {@code length} bytes at {@code height} above it. What a filter makes of them is unknown. */
+    boolean isSmall(MemorySegment bio, int height, long length) {
+        long left = SMALL - BIO_ctrl_pending(bio);
+        if (height == 0 && writable) {
+            room = left - length;
+        }
+        return left >= 0;
+    }
+
+    /** The sink beneath {@code link} may get bytes that were not reserved. */
+    static void loseCount(Link link) {
+        if (link.tail().kind() instanceof MemoryKind memory && memory.room > 0) {
+            memory.room = 0;
+        }
     }
 
     public boolean isWritable() {
-        return !has(Trait.READ_ONLY);
+        return writable;
     }
 
     @Override

@@ -9,7 +9,6 @@ import org.jspecify.annotations.Nullable;
  * @param inMemory whether a critical call may run them
  * @param driven whether a transfer needs the {@link Driver}, because it may have to wait, prepare or be refused
  * @param session whether one of them is TLS
- * @param capacity the address of the size of the sink's buffer, if that grows; or else 0
  */
 record Shape(
         Link tail,
@@ -18,8 +17,7 @@ record Shape(
         boolean usesErrno,
         boolean driven,
         boolean session,
-        @Nullable Transport transport,
-        long capacity) {
+        @Nullable Transport transport) {
     /** Each member adds to the time for which a critical call holds up the collector. */
     private static final int TALLEST_IN_MEMORY = 8;
 
@@ -43,8 +41,7 @@ record Shape(
                     kind.has(Trait.USES_ERRNO),
                     driven || transport != null,
                     session,
-                    transport,
-                    kind instanceof MemoryKind memory ? memory.capacityAddress() : 0);
+                    transport);
         }
         return new Shape(
                 below.tail,
@@ -53,7 +50,6 @@ record Shape(
                 below.usesErrno,
                 driven || below.driven,
                 session || below.session,
-                below.transport,
-                below.capacity);
+                below.transport);
     }
 }

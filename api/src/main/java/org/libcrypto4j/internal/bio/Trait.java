@@ -11,8 +11,8 @@ public enum Trait {
     /** Has a {@code BIO_gets} that reads a line and counts it rightly. Other kinds are read a byte at a time. */
     READS_LINES,
 
-    /** As a sink, fails every write, and leaves an error in the queue. */
-    READ_ONLY,
+    /** As a sink, does nothing for a flush. */
+    IGNORES_FLUSH,
 
     /** As a sink, leaves the reason for a failure in {@code errno}. */
     USES_ERRNO,

@@ -1,10 +1,10 @@
 package org.libcrypto4j.internal.bio;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.lang.ref.Reference;
 import java.util.List;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.bio.RetryReason;
@@ -22,11 +22,6 @@ final class Transfer {
     private static final int TRANSPORT_CHUNK = 64 * 1024;
 
     private static final int TLS_RECORD = 16 * 1024;
-
-    /** A write to a memory BIO may copy all of it. */
-    private static final long LARGEST_CRITICAL_BUFFER = 4 << 20;
-
-    private static final MemorySegment MEMORY = MemorySegment.NULL.reinterpret(Long.MAX_VALUE);
 
     private Transfer() {}
 
@@ -47,10 +42,12 @@ final class Transfer {
             if (data.byteSize() == 0) {
                 return empty(link, mode);
             }
-            int count =
-                    link.takesEveryWrite() && !mode.isText() && !data.isMapped() && beginPlainly(link, mode.writes())
-                            ? NativeIo.Critical.transfer(mode.writes(), link.pointer(), data, (int) data.byteSize())
-                            : 0;
+            int count = link.takesEveryWrite()
+                            && !mode.isText()
+                            && !data.isMapped()
+                            && beginPlainly(link, mode.writes(), data.byteSize())
+                    ? NativeIo.Critical.transfer(mode.writes(), link.pointer(), data, (int) data.byteSize())
+                    : 0;
             return count > 0 ? count : inAttempt(link, chain, mode, data);
         } catch (Throwable t) {
             chain.lastFailure = t;
@@ -68,24 +65,31 @@ final class Transfer {
         if (!link.takesEveryWrite() || length <= 0 || length > CHUNK) {
             return 0;
         }
-        Chain chain = link.enter();
+        // Nothing calls back from a critical call, so the lock alone will do.
+        Chain chain = link.chain();
+        StackRoom.requireForLocking();
+        if (!chain.lock.tryLockIfFree()) {
+            return 0;
+        }
         try {
+            if (!link.isIn(chain) || chain.closed || !link.takesEveryWrite() || !beginPlainly(link, writing, length)) {
+                return 0;
+            }
             link.setRetry(RetryReason.NONE);
-            return link.takesEveryWrite() && beginPlainly(link, writing)
-                    ? NativeIo.CriticalOnArray.transfer(writing, link.pointer(), array, offset, length)
-                    : 0;
+            return NativeIo.CriticalOnArray.transfer(writing, link.pointer(), array, offset, length);
         } catch (Throwable t) {
             chain.lastFailure = t;
             throw t;
         } finally {
-            link.exit(chain);
+            chain.lock.unlock();
+            Reference.reachabilityFence(link);
         }
     }
 
     /** Whether a bare call may be tried on a memory BIO. If that gives no count, an attempt finds out why. */
-    private static boolean beginPlainly(Link link, boolean writing) throws IOException {
+    private static boolean beginPlainly(Link link, boolean writing, long length) throws IOException {
         if (writing) {
-            return !link.kind().has(Trait.READ_ONLY) && isSmall(link.shape());
+            return !(link.kind() instanceof MemoryKind memory) || memory.reserve(length);
         }
         link.ledger().beginRead();
         return true;
@@ -93,10 +97,13 @@ final class Transfer {
 
     /** The chain is entered, and an {@link Attempt} has begun. */
     static int attempt(Link link, Mode mode, MemorySegment data) throws IOException {
-        if (!mode.writes()) {
+        if (mode.writes()) {
+            MemoryKind.loseCount(link);
+        } else {
             link.ledger().beginRead();
             link.chain().attempt().want(mode == Mode.READ && mayReadAhead(link) ? (int) data.byteSize() : 0);
         }
+
         if (link.shape().driven()) {
             Refusals.requireUnspoilt(link, mode.writes());
             if (mode.writes()) {
@@ -137,11 +144,13 @@ final class Transfer {
 
     // C never gets a mapped file: a fault in one that was cut short would end the JVM, where Java's copy throws.
     static boolean isCritical(Shape shape, Mode mode, MemorySegment data) {
-        return shape.inMemory() && !mode.isText() && !data.isMapped() && (mode == Mode.READ || isSmall(shape));
+        return shape.inMemory() && !mode.isText() && !data.isMapped() && (mode == Mode.READ || isSmall(shape, data));
     }
 
-    private static boolean isSmall(Shape shape) {
-        return shape.capacity() == 0 || MEMORY.get(JAVA_LONG_UNALIGNED, shape.capacity()) <= LARGEST_CRITICAL_BUFFER;
+    private static boolean isSmall(Shape shape, MemorySegment data) {
+        Link sink = shape.tail();
+        return !(sink.kind() instanceof MemoryKind memory)
+                || memory.isSmall(sink.pointer(), shape.height(), data.byteSize());
     }
 
     private static int visit(Link link, Mode mode, MemorySegment data, boolean usesQueue) throws IOException {

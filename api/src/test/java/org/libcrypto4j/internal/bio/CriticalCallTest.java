@@ -23,6 +23,11 @@ class CriticalCallTest {
         return Transfer.isCritical(Link.of(bio).shape(), mode, BYTE);
     }
 
+    /** Whether its next write would be critical without asking C. */
+    private static boolean hasRoom(Bio memory) {
+        return ((MemoryKind) Link.of(memory).kind()).reserve(1);
+    }
+
     @Test
     void aMemoryBioIsWrittenCriticallyOnlyWhileItIsSmall() throws IOException {
         try (Bio chain = DigestBio.of("SHA256").push(MemoryBio.create())) {
@@ -31,6 +36,39 @@ class CriticalCallTest {
 
             assertThat(isCritical(chain, Mode.WRITE)).isFalse();
             assertThat(isCritical(chain, Mode.READ)).isTrue();
+        }
+    }
+
+    @Test
+    void aMemoryBioIsSmallAgainOnceItIsRead() throws IOException {
+        try (Bio memory = MemoryBio.create()) {
+            for (int i = 0; i < 5 << 10; i++) {
+                memory.write(new byte[1 << 10]);
+            }
+            assertThat(hasRoom(memory)).isFalse();
+            assertThat(isCritical(memory, Mode.WRITE)).isFalse();
+
+            assertThat(memory.read(new byte[4 << 20])).isEqualTo(4 << 20);
+            memory.write(new byte[1]);
+            assertThat(hasRoom(memory)).isTrue();
+        }
+    }
+
+    @Test
+    void bytesThatReachAMemoryBioByAnyOtherWayEndItsRoom() throws IOException {
+        try (Bio asText = MemoryBio.create();
+                Bio underBuffer = MemoryBio.create()) {
+            asText.puts("a");
+            assertThat(hasRoom(asText)).isFalse();
+
+            Bio buffer = BufferBio.create(4096, 8 << 20).push(underBuffer);
+            buffer.write(new byte[5 << 20]);
+            assertThat(hasRoom(underBuffer)).isFalse();
+
+            underBuffer.write(new byte[1]);
+            assertThat(hasRoom(underBuffer)).isTrue();
+            buffer.flush();
+            assertThat(hasRoom(underBuffer)).isFalse();
         }
     }
 

@@ -31,6 +31,9 @@ record Overrides(
             if (!isOurs && has(type, "reset")) {
                 traits.add(Trait.KEEPS_RESET);
             }
+            if (!has(type, "flush") && !BioFilter.class.isAssignableFrom(type)) {
+                traits.add(Trait.IGNORES_FLUSH);
+            }
             return new Overrides(
                     isOurs,
                     has(type, "read", MemorySegment.class),
