@@ -1,5 +1,6 @@
 package org.libcrypto4j.internal;
 
+import java.lang.classfile.ClassBuilder;
 import java.lang.classfile.ClassFile;
 import java.lang.classfile.CodeBuilder;
 import java.lang.classfile.Label;
@@ -9,6 +10,7 @@ import java.lang.constant.MethodTypeDesc;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
+import java.util.function.Consumer;
 
 /**
  * Turns a nearly full stack into a {@link StackOverflowError} before a downcall. An overflow between C and the first
@@ -61,12 +63,8 @@ public final class StackRoom {
     }
 
     private static MethodHandle defineProbe(int frameSize) {
-        MethodTypeDesc type = MethodTypeDesc.of(ConstantDescs.CD_void, ConstantDescs.CD_boolean);
         byte[] bytes = ClassFile.of()
-                .build(
-                        ClassDesc.of(StackRoom.class.getPackageName(), "StackProbe"),
-                        probe -> probe.withMethodBody(
-                                "probe", type, ClassFile.ACC_STATIC, code -> probeBody(code, frameSize)));
+                .build(ClassDesc.of(StackRoom.class.getPackageName(), "StackProbe"), new ProbeClass(frameSize));
         try {
             MethodHandles.Lookup lookup = MethodHandles.lookup().defineHiddenClass(bytes, true);
             return lookup.findStatic(lookup.lookupClass(), "probe", MethodType.methodType(void.class, boolean.class));
@@ -75,16 +73,31 @@ public final class StackRoom {
         }
     }
 
-    private static void probeBody(CodeBuilder code, int frameSize) {
-        Label done = code.newLabel();
-        code.iload(0).ifeq(done);
-        for (int i = 0; frameSize > LONGEST_INLINED_PROBE && i < TOO_MANY_BYTES_TO_INLINE; i++) {
-            code.nop();
+    // Not lambdas, which are slower to link, and every program starts here.
+    private record ProbeClass(int frameSize) implements Consumer<ClassBuilder> {
+        @Override
+        public void accept(ClassBuilder probe) {
+            probe.withMethodBody(
+                    "probe",
+                    MethodTypeDesc.of(ConstantDescs.CD_void, ConstantDescs.CD_boolean),
+                    ClassFile.ACC_STATIC,
+                    new ProbeBody(frameSize));
         }
-        code.iconst_0()
-                .istore(frameSize / Long.BYTES)
-                .invokestatic(ClassDesc.of(Thread.class.getName()), "yield", ConstantDescs.MTD_void)
-                .labelBinding(done)
-                .return_();
+    }
+
+    private record ProbeBody(int frameSize) implements Consumer<CodeBuilder> {
+        @Override
+        public void accept(CodeBuilder code) {
+            Label done = code.newLabel();
+            code.iload(0).ifeq(done);
+            for (int i = 0; frameSize > LONGEST_INLINED_PROBE && i < TOO_MANY_BYTES_TO_INLINE; i++) {
+                code.nop();
+            }
+            code.iconst_0()
+                    .istore(frameSize / Long.BYTES)
+                    .invokestatic(ClassDesc.of(Thread.class.getName()), "yield", ConstantDescs.MTD_void)
+                    .labelBinding(done)
+                    .return_();
+        }
     }
 }
