@@ -9,6 +9,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
+import org.libcrypto4j.internal.Upcalls;
 
 /** The plaintext of a chain. It explains a failed decryption, and never lets a failure be followed by a clean end. */
 final class DecryptingStream extends InputStream {
@@ -68,15 +69,9 @@ final class DecryptingStream extends InputStream {
         chain.close();
     }
 
-    private void throwAnyFailure() throws IOException {
-        if (failure instanceof IOException e) {
-            throw e;
-        }
-        if (failure instanceof RuntimeException e) {
-            throw e;
-        }
-        if (failure instanceof Error e) {
-            throw e;
+    private void throwAnyFailure() {
+        if (failure != null) {
+            throw Upcalls.rethrow(failure);
         }
     }
 

@@ -4,12 +4,12 @@ import java.lang.ref.Cleaner;
 import org.jspecify.annotations.Nullable;
 
 /** A few cleaners, made as threads need them. Each has one lock, which every new and every closed handle takes. */
-final class Cleaners {
+public final class Cleaners {
     private static final @Nullable Cleaner[] ALL = new Cleaner[4];
 
     private Cleaners() {}
 
-    static Cleaner forThisThread() {
+    public static Cleaner forThisThread() {
         int index = (int) Thread.currentThread().threadId() & (ALL.length - 1);
         // A cleaner's fields are final, so one that is seen without the lock is seen whole.
         Cleaner cleaner = ALL[index];

@@ -44,7 +44,7 @@ sealed interface KeptSession {
         }
     }
 
-    /** A server's thousands, left among the short-lived blocks of handshakes, would slow {@code malloc} threefold. */
+    /** A server's thousands, left among the short-lived blocks of handshakes, would fragment {@code malloc}'s heap. */
     final class Encoded implements KeptSession {
         private final byte[] der;
 

@@ -1,7 +1,6 @@
 package org.libcrypto4j.internal.jsse;
 
 import java.lang.foreign.MemorySegment;
-import java.lang.ref.Cleaner;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -22,6 +21,7 @@ import java.util.function.Predicate;
 import javax.net.ssl.SSLSession;
 import javax.net.ssl.SSLSessionContext;
 import org.jspecify.annotations.Nullable;
+import org.libcrypto4j.internal.Cleaners;
 
 /**
  * The sessions of one side, with the {@code SSL_SESSION}s that resume them. A server keeps its sessions here and not in
@@ -29,7 +29,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class SessionContext implements SSLSessionContext {
     private static final int TICKETS_A_SESSION = 8;
-    private static final Cleaner CLEANER = Cleaner.create();
 
     /** The key is the server's address and the terms on a client, and the ticket's identifier on a server. */
     record Ticket(Object key, Lineage lineage, KeptSession kept) {}
@@ -53,7 +52,7 @@ final class SessionContext implements SSLSessionContext {
 
     SessionContext() {
         Set<KeptSession> left = held;
-        CLEANER.register(this, () -> left.forEach(KeptSession::free));
+        Cleaners.forThisThread().register(this, () -> left.forEach(KeptSession::free));
     }
 
     /** Lists a session that has its identifier. */

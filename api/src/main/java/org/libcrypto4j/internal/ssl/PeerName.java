@@ -78,7 +78,7 @@ public record PeerName(String text, @Nullable InetAddress address) {
         call.check(result, "expect the name " + text);
     }
 
-    /** The usual name, which the patterns and IDNA would leave as it is, at a hundredth of a handshake each time. */
+    /** The usual name, which the patterns and IDNA would take microseconds to leave as it is. */
     private static boolean isPlainName(String host) {
         char last = '.';
         for (int i = 0; i < host.length(); i++) {
