@@ -43,6 +43,7 @@ public final class Control {
             if (command == bio_h.BIO_C_SET_BUF_MEM()) {
                 link.markLent();
             }
+            MemoryKind.loseCount(link);
             long result = BIO_ctrl(bio, command, argument, pointer);
             link.setRetry(Retries.of(bio));
             return result;

@@ -335,11 +335,15 @@ public final class Link {
         remains.below = below.resource;
         next = below;
         below.previous = this;
-
         for (Link member = below; member != null; member = member.next) {
             member.chain = chain;
         }
-        refresh();
+        // Whoever has this pointer can reach the new members.
+        if (lent) {
+            below.markLent();
+        } else {
+            refresh();
+        }
     }
 
     /** Cuts the chain beneath this member. */

@@ -1,6 +1,7 @@
 package org.libcrypto4j.internal.bio;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.libcrypto4j.bindings.bio_h.BIO_CTRL_FLUSH;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
@@ -69,6 +70,34 @@ class CriticalCallTest {
             assertThat(hasRoom(underBuffer)).isTrue();
             buffer.flush();
             assertThat(hasRoom(underBuffer)).isFalse();
+        }
+    }
+
+    @Test
+    void aRawFlushEndsTheRoomToo() throws IOException {
+        Bio memory = MemoryBio.create();
+        try (Bio buffer = BufferBio.create(4096, 8 << 20).push(memory)) {
+            buffer.write(new byte[5 << 20]);
+            memory.write(new byte[1]);
+            buffer.ctrl(BIO_CTRL_FLUSH(), 0, MemorySegment.NULL);
+
+            assertThat(memory.pending()).isEqualTo((5 << 20) + 1);
+            assertThat(hasRoom(memory)).isFalse();
+        }
+    }
+
+    /** Foreign code finds it by {@code BIO_next}, and a callback from a critical call would end the JVM. */
+    @Test
+    void aBioPushedBeneathALentOneNeverIs() throws IOException {
+        try (Bio lent = DigestBio.of("SHA256")) {
+            var _ = lent.segment();
+            Bio memory = MemoryBio.create();
+            Bio filter = DigestBio.of("SHA256").push(memory);
+            lent.push(filter);
+
+            assertThat(isCritical(filter, Mode.READ)).isFalse();
+            assertThat(isCritical(memory, Mode.READ)).isFalse();
+            assertThat(Link.of(memory).takesEveryWrite()).isFalse();
         }
     }
 
