@@ -10,6 +10,7 @@ import java.security.InvalidKeyException;
 import java.security.Key;
 import java.security.ProviderException;
 import java.util.List;
+import java.util.Objects;
 import javax.crypto.AEADBadTagException;
 import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
@@ -122,20 +123,20 @@ final class CipherContext {
 
     /** For input that gives as much output; with {@code NULL} for {@code out}, for associated data. */
     void crypt(MemorySegment in, MemorySegment out) {
-        if (in.byteSize() > Evp.PART) {
-            cryptInParts(in, out);
-            return;
-        }
-        int written = in.byteSize() == 0 ? 0 : Evp.Ciphers.update(quick, state.pointer(), in, out);
-        if (written != in.byteSize() && !out.equals(NULL)) {
-            throw new ProviderException(cipher.name() + " gave " + written + " bytes for " + in.byteSize());
-        }
-    }
-
-    private void cryptInParts(MemorySegment in, MemorySegment out) {
-        for (long done = 0; done < in.byteSize(); done += Evp.PART) {
-            long length = Math.min(Evp.PART, in.byteSize() - done);
-            crypt(in.asSlice(done, length), out.equals(NULL) ? NULL : out.asSlice(done, length));
+        boolean isAssociated = out.equals(NULL);
+        long length = in.byteSize();
+        // A thread that shares the cipher may have changed its direction since the output was sized.
+        Objects.checkFromIndexSize(0, isAssociated ? 0 : length, out.byteSize());
+        if (length > Evp.PART) {
+            for (long done = 0; done < length; done += Evp.PART) {
+                long part = Math.min(Evp.PART, length - done);
+                crypt(in.asSlice(done, part), isAssociated ? NULL : out.asSlice(done, part));
+            }
+        } else if (length > 0) {
+            int written = Evp.Ciphers.update(quick, state.pointer(), in, out);
+            if (written != length && !isAssociated) {
+                throw new ProviderException(cipher.name() + " gave " + written + " bytes for " + length);
+            }
         }
     }
 
