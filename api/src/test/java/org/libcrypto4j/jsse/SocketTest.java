@@ -8,6 +8,7 @@ import static org.libcrypto4j.jsse.Stack.OURS;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.PushbackInputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -214,6 +215,35 @@ class SocketTest {
 
         assertThatThrownBy(reader::result).isInstanceOf(SocketException.class);
         assertThatThrownBy(writer::result).isInstanceOf(SocketException.class);
+    }
+
+    @Test
+    void aCloseLeavesTheInputToAHandshakeThatIsReading() throws Exception {
+        ServerSocket listener = own(new ServerSocket(0, 1, LOOPBACK));
+        // As if a byte had arrived, which the handshake's thread takes first.
+        Socket transport = own(new Socket(LOOPBACK, listener.getLocalPort()) {
+            @Override
+            public InputStream getInputStream() throws IOException {
+                return new PushbackInputStream(super.getInputStream()) {
+                    @Override
+                    public int available() {
+                        return 1;
+                    }
+                };
+            }
+        });
+        SSLSocket client = (SSLSocket)
+                OURS.context(Stack.CLIENT).getSocketFactory().createSocket(transport, "localhost", 443, true);
+        Background<SSLSession> shaking = Background.run(client::getSession).reach("implRead");
+
+        Background.run(() -> {
+                    client.close();
+                    return true;
+                })
+                .result();
+
+        assertThat(shaking.result().isValid()).isFalse();
+        assertThat(transport.isClosed()).isTrue();
     }
 
     @Test

@@ -234,6 +234,19 @@ final class Pump {
         }
     }
 
+    /** Leaves the transport's input to the caller for good. False if a read or a handshake has it. */
+    boolean giveUpInput() {
+        if (!reading.tryLock()) {
+            return false;
+        }
+        try {
+            input.giveUp();
+            return true;
+        } finally {
+            reading.unlock();
+        }
+    }
+
     void write(byte[] bytes, int offset, int length) throws IOException {
         handshake();
         writing.lock();

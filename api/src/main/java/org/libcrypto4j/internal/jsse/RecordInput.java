@@ -3,6 +3,7 @@ package org.libcrypto4j.internal.jsse;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.Socket;
+import java.net.SocketException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.Deadline;
@@ -15,6 +16,7 @@ final class RecordInput {
     private final Socket transport;
     private final boolean readsAhead;
     private @Nullable InputStream consumed;
+    private boolean givenUp;
 
     /**
      * @param consumed what was read from the transport before, which comes first
@@ -47,6 +49,10 @@ final class RecordInput {
         return missing() <= 0 && Records.type(buffer, buffer.position()) == Records.APPLICATION_DATA;
     }
 
+    void giveUp() {
+        givenUp = true;
+    }
+
     private int missing() {
         if (buffer.remaining() < Records.HEADER) {
             return Records.HEADER - buffer.remaining();
@@ -57,6 +63,9 @@ final class RecordInput {
     }
 
     private int read(int offset, int length, Deadline deadline) throws IOException {
+        if (givenUp) {
+            throw new SocketException("Socket is closed");
+        }
         int count = consumed == null ? -1 : consumed.read(buffer.array(), offset, length);
         if (count >= 0) {
             return count;

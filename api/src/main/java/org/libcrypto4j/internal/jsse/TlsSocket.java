@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
 import javax.net.ssl.HandshakeCompletedEvent;
 import javax.net.ssl.HandshakeCompletedListener;
 import javax.net.ssl.SSLException;
@@ -39,7 +38,6 @@ final class TlsSocket extends ConfiguredSocket {
     private final Ownership ownership;
     private final List<HandshakeCompletedListener> listeners = new CopyOnWriteArrayList<>();
     private final AtomicBoolean closed = new AtomicBoolean();
-    private final AtomicInteger readers = new AtomicInteger();
     private final InputStream input = new Input();
     private final OutputStream output = new Output();
     private volatile boolean inputShut;
@@ -216,11 +214,13 @@ final class TlsSocket extends ConfiguredSocket {
             linger = transport.getSoLinger();
             Duration patience =
                     linger < 0 ? FOR_A_WRITER : Duration.ofSeconds(linger).plusNanos(1);
-            // Only closing the transport frees a reader that waits.
-            gently = transport.isConnected() && pump.closeOutput(patience) && readers.get() == 0;
-            if (gently && ownership == Ownership.LENT && pump.isEstablished() && !pump.isTls13()) {
-                // The peer must answer, and the transport's owner would take that for its own data.
-                pump.discardRest();
+            if (transport.isConnected() && pump.closeOutput(patience)) {
+                if (ownership == Ownership.LENT && pump.isEstablished() && !pump.isTls13()) {
+                    // The peer must answer, and the transport's owner would take that for its own data.
+                    pump.discardRest();
+                }
+                // Only closing the transport frees a reader that waits.
+                gently = pump.giveUpInput();
             }
         } catch (IOException _) {
             // The peer may well have left first, and every write has reported its own fate.
@@ -267,7 +267,6 @@ final class TlsSocket extends ConfiguredSocket {
         @Override
         public int read(byte[] bytes, int offset, int length) throws IOException {
             Objects.checkFromIndexSize(offset, length, bytes.length);
-            readers.incrementAndGet();
             try {
                 handshake();
                 int count = inputShut ? -1 : pump.read(bytes, offset, length);
@@ -278,8 +277,6 @@ final class TlsSocket extends ConfiguredSocket {
                 return count;
             } catch (SSLException e) {
                 throw pump.isBroken() ? closeAfter(e) : e;
-            } finally {
-                readers.decrementAndGet();
             }
         }
 
