@@ -97,7 +97,7 @@ public final class Command {
             Path err = Files.createTempFile("command", ".err");
             try {
                 builder.redirectInput(in.toFile()).redirectOutput(out.toFile()).redirectError(err.toFile());
-                int exitCode = await(builder.start());
+                int exitCode = await(builder.start(), out);
                 return new Result(exitCode, Files.readAllBytes(out), new String(Files.readAllBytes(err), UTF_8));
             } finally {
                 Files.delete(in);
@@ -109,11 +109,15 @@ public final class Command {
         }
     }
 
-    private int await(Process process) {
+    private int await(Process process, Path out) throws IOException {
         try {
-            assertThat(process.waitFor(LIMIT_SECONDS, TimeUnit.SECONDS))
-                    .as("%s ends in time", builder.command())
-                    .isTrue();
+            if (!process.waitFor(LIMIT_SECONDS, TimeUnit.SECONDS)) {
+                // A JVM answers this signal with its threads' stacks.
+                of("sh", "-c", "kill -QUIT " + process.pid()).run();
+                process.waitFor(2, TimeUnit.SECONDS);
+                throw new AssertionError(
+                        builder.command() + " did not end in time:\n" + new String(Files.readAllBytes(out), UTF_8));
+            }
             return process.exitValue();
         } catch (InterruptedException e) {
             throw new AssertionError("Interrupted while running " + builder.command(), e);
