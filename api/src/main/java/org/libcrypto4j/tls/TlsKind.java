@@ -26,7 +26,6 @@ import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslError;
 import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.bio.BioEvent;
 import org.libcrypto4j.bio.BufferBio;
 import org.libcrypto4j.bio.DigestBio;
 import org.libcrypto4j.bio.RetryReason;
@@ -98,14 +97,17 @@ final class TlsKind extends BioKind implements Gate {
     }
 
     @Override
-    public boolean before(BioEvent event, @Nullable Link driven) throws IOException {
+    public boolean before(Request request, @Nullable Link driven) throws IOException {
         // A handshake may have succeeded in C and failed a check of ours.
         if (!established && failure != null) {
             throw new OpenSslException("Cannot use TLS: its handshake failed: " + failure.getMessage(), List.of());
         }
-        unfinishedWrite.on(event);
+        if (request.mode() != Mode.WRITE) {
+            return true;
+        }
+        unfinishedWrite.requireSameStart(request);
         // If this record would block, the buffer's count would hide from its caller that it is encrypted already.
-        if (bufferHasCount && driven != null && event.operation() == BioEvent.Operation.WRITE) {
+        if (bufferHasCount && driven != null) {
             bufferHasCount = false;
             Objects.requireNonNull(driven.attempt()).pause();
             return false;
@@ -115,16 +117,18 @@ final class TlsKind extends BioKind implements Gate {
 
     // The filters above would pass over a failure, or take it for their end.
     @Override
-    public boolean after(BioEvent event, @Nullable Link driven) throws IOException {
-        unfinishedWrite.on(event);
-        Mode mode = event.operation() == BioEvent.Operation.READ ? Mode.READ : Mode.WRITE;
-        if (event.result() > 0) {
+    public boolean after(Request request, long result, @Nullable Link driven) throws IOException {
+        Mode mode = request.mode();
+        if (mode == Mode.WRITE) {
+            unfinishedWrite.note(request, result);
+        }
+        if (result > 0) {
             wroteLast = mode.writes();
             bufferHasCount = wroteLast && hasBlocked && driven != null && !driven.blocks() && isUnderBuffer(driven);
         } else if (Retries.of(bio) != RetryReason.NONE) {
             hasBlocked = true;
         } else if (driven != null && !Objects.requireNonNull(driven.attempt()).startsAt(driven)) {
-            Failures.requireNone(driven, mode, (int) event.result(), ErrorQueue.drain());
+            Failures.requireNone(driven, mode, (int) result, ErrorQueue.drain());
         }
         return true;
     }

@@ -7,9 +7,9 @@ import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.bio.BioEvent;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.Frame;
+import org.libcrypto4j.internal.bio.Gate;
 import org.libcrypto4j.internal.bio.Retries;
 
 /**
@@ -18,9 +18,6 @@ import org.libcrypto4j.internal.bio.Retries;
  */
 final class UnfinishedWrite {
     private final MemorySegment bio;
-
-    /** Where the running write's bytes are. An event after the write shows only those that were taken. */
-    private long address;
 
     private byte @Nullable [] committed;
     private boolean failed;
@@ -33,21 +30,14 @@ final class UnfinishedWrite {
         return committed != null;
     }
 
-    void on(BioEvent event) throws IOException {
-        if (event.operation() != BioEvent.Operation.WRITE) {
+    void note(Gate.Request write, long result) {
+        if (result > 0) {
+            forget();
             return;
         }
-        if (!event.finished()) {
-            address = event.data().address();
-            requireSameStart(event.data());
-        } else if (event.result() > 0) {
-            forget();
-        } else {
-            failed = Retries.of(bio) == RetryReason.NONE || Frame.isFailing();
-            if (committed == null) {
-                long length = Math.min(event.argument(), SSL3_RT_MAX_PLAIN_LENGTH());
-                committed = MemorySegment.ofAddress(address).reinterpret(length).toArray(JAVA_BYTE);
-            }
+        failed = Retries.of(bio) == RetryReason.NONE || Frame.isFailing();
+        if (committed == null) {
+            committed = firstRecord(write).toArray(JAVA_BYTE);
         }
     }
 
@@ -58,9 +48,9 @@ final class UnfinishedWrite {
         }
     }
 
-    private void requireSameStart(MemorySegment offered) throws IOException {
+    void requireSameStart(Gate.Request write) throws IOException {
         long difference =
-                committed == null ? -1 : MemorySegment.ofArray(committed).mismatch(offered);
+                committed == null ? -1 : MemorySegment.ofArray(committed).mismatch(firstRecord(write));
         if (committed == null || difference < 0 || difference == committed.length) {
             return;
         }
@@ -69,5 +59,9 @@ final class UnfinishedWrite {
         }
         throw new IllegalStateException("After a TLS write that did not finish, the next must start with the same "
                 + committed.length + " bytes");
+    }
+
+    private static MemorySegment firstRecord(Gate.Request write) {
+        return MemorySegment.ofAddress(write.data()).reinterpret(Math.min(write.length(), SSL3_RT_MAX_PLAIN_LENGTH()));
     }
 }

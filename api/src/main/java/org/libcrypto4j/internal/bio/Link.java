@@ -320,10 +320,14 @@ public final class Link {
         tail().refresh();
     }
 
-    /** Renews the summaries here and above, after a change to this member. The chain is locked. */
+    /** Renews the taps and summaries here and above, after a change to this member. The chain is locked. */
     void refresh() {
         for (Link link = this; link != null; link = link.previous) {
-            boolean watched = link.lent || link.remains.tap != null;
+            Tap tap = link.remains.tap;
+            if (tap != null) {
+                tap.renew(link);
+            }
+            boolean watched = link.lent || tap != null;
             link.shape = Shape.of(link, link.next == null ? null : link.next.shape, watched, link.ledger.refuses());
         }
     }
@@ -342,7 +346,7 @@ public final class Link {
         if (lent) {
             below.markLent();
         } else {
-            refresh();
+            below.refresh();
         }
     }
 
@@ -353,6 +357,7 @@ public final class Link {
             remains.below = null;
             next = null;
             below.previous = null;
+            below.refresh();
             below.resource.reportLeak(true);
             below.resource.release();
             refresh();

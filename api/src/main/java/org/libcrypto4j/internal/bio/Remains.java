@@ -31,7 +31,7 @@ final class Remains implements Consumer<MemorySegment> {
             if (below != null && !borrowed) {
                 // TLS would replace the BIO in its record layer, and crashes if making that layer had failed.
                 if (tap != null && kind.has(Trait.SESSION)) {
-                    tap.ignore(BIO_CTRL_POP());
+                    tap.ignore(bio, BIO_CTRL_POP());
                 }
                 BIO_pop(bio);
             }

@@ -37,6 +37,8 @@ import org.libcrypto4j.internal.Upcalls;
 
 /** A BIO has one {@code BIO_set_callback_ex} slot. This shares it among the user's listeners and our own needs. */
 public final class Tap {
+    // Linked now, so that taking the slot cannot fail in the middle of a change to the chain.
+    private final MemorySegment callback = Stubs.CALLBACK;
     private final MemorySegment key = HandleTable.add(this);
 
     /** Weak, as the handle table holds this tap and must not keep a dropped BIO from being collected. */
@@ -52,6 +54,11 @@ public final class Tap {
 
     /** Some kinds never clear their own retry flags. */
     private boolean retryFlagged;
+
+    /** Whether C calls us. Otherwise all transfers begin at {@link #transfer}, which runs the gate itself. */
+    private boolean armed;
+
+    private boolean suspended;
 
     private record Hold(int command, long answer) {}
 
@@ -70,7 +77,7 @@ public final class Tap {
     public static void setListener(Link link, @Nullable BioListener listener) {
         link.query((_, _) -> {
             of(link).listener = listener;
-            removeIfIdle(link);
+            settle(link);
             return true;
         });
     }
@@ -78,6 +85,7 @@ public final class Tap {
     /** The gate is nearer to the BIO than the user's listener. */
     public static void setGate(Link link, Gate gate) {
         of(link).gate = gate;
+        settle(link);
     }
 
     /** False if no member takes an info callback. */
@@ -88,7 +96,7 @@ public final class Tap {
             // The callback names the member that took it, which may be any from here down.
             for (Link member = link; member != null && taken; member = member.next()) {
                 of(member).infoListener = listener;
-                removeIfIdle(member);
+                settle(member);
             }
             return taken;
         });
@@ -99,9 +107,10 @@ public final class Tap {
         Tap tap = of(link);
         Hold outer = tap.hold;
         tap.hold = new Hold(command, answer);
+        tap.renew(link);
         return () -> {
             tap.hold = outer;
-            removeIfIdle(link);
+            settle(link);
         };
     }
 
@@ -109,9 +118,10 @@ public final class Tap {
     static Restore failZeroWrites(Link link) {
         Tap tap = of(link);
         tap.zeroWriteGuards++;
+        tap.renew(link);
         return () -> {
             tap.zeroWriteGuards--;
-            removeIfIdle(link);
+            settle(link);
         };
     }
 
@@ -125,40 +135,51 @@ public final class Tap {
         }
     }
 
-    /** The native call of a transfer. A gate on its first BIO is run from here, which saves two upcalls. */
+    /** The native call of a transfer. */
     static int transfer(Link link, Mode mode, MemorySegment buffer, int length) throws IOException {
         Tap tap = link.remains().tap;
-        if (tap == null || tap.listener != null || mode.isText() || link.isLent()) {
+        if (tap == null || tap.armed) {
             return NativeIo.transfer(link, mode, buffer, length);
         }
-        MemorySegment bio = link.pointer();
-        Operation operation = mode.writes() ? Operation.WRITE : Operation.READ;
-        MemorySegment offered = buffer.asSlice(0, mode.writes() ? length : 0);
-        int result = (int) tap.pass(bio, new BioEvent(operation, false, offered, 0, length, 0), 1);
-        if (result <= 0) {
-            return result;
+        Gate.Request request = new Gate.Request(mode, buffer.address(), mode == Mode.GETS ? length + 1 : length);
+        if (tap.pass(link, link.pointer(), request, false, 1) <= 0) {
+            return -1;
         }
-        BIO_set_callback_ex(bio, MemorySegment.NULL);
-        try {
-            result = NativeIo.transfer(link, mode, buffer, length);
-        } finally {
-            BIO_set_callback_ex(bio, Stubs.CALLBACK);
+        int result = NativeIo.transfer(link, mode, buffer, length);
+        // A handler beneath may have lent the pointer meanwhile.
+        return tap.armed ? result : (int) tap.pass(link, link.pointer(), request, true, result);
+    }
+
+    /** Takes the slot or leaves it empty, after a change to the tap or the chain. Each use of it costs two upcalls. */
+    void renew(Link owner) {
+        Link above = owner.previous();
+        boolean calledByC = owner.isLent() || (above != null && !above.kind().has(Trait.JAVA));
+        boolean wanted = calledByC || listener != null || hold != null || zeroWriteGuards > 0;
+        // Another's callback must not get our argument.
+        arm(owner.pointer(), !suspended && (wanted || foreignCallback.address() != 0));
+    }
+
+    private void arm(MemorySegment bio, boolean wanted) {
+        if (armed != wanted) {
+            BIO_set_callback_ex(bio, wanted ? callback : MemorySegment.NULL);
+            armed = wanted;
         }
-        MemorySegment moved = buffer.asSlice(0, Math.max(result, 0));
-        return (int) tap.pass(bio, new BioEvent(operation, true, moved, 0, length, result), result);
     }
 
     private static void suspendAll(Link link, boolean suspend) {
         for (Link member = link; member != null; member = member.next()) {
-            if (member.remains().tap != null) {
-                BIO_set_callback_ex(member.pointer(), suspend ? MemorySegment.NULL : Stubs.CALLBACK);
+            Tap tap = member.remains().tap;
+            if (tap != null) {
+                tap.suspended = suspend;
+                tap.renew(member);
             }
         }
     }
 
     /** Keeps a ctrl from the BIO for good. */
-    void ignore(int command) {
+    void ignore(MemorySegment bio, int command) {
         hold = new Hold(command, 0);
+        arm(bio, true);
     }
 
     /** The free event comes from here, as a callback that failed in {@code BIO_free} would leak the BIO. */
@@ -176,17 +197,15 @@ public final class Tap {
     private static Tap of(Link link) {
         Tap tap = link.remains().tap;
         if (tap == null) {
-            MemorySegment callback = Stubs.CALLBACK;
             tap = new Tap(link);
             link.remains().tap = tap;
-            link.refresh();
             BIO_set_callback_arg(link.pointer(), tap.key);
-            BIO_set_callback_ex(link.pointer(), callback);
+            link.refresh();
         }
         return tap;
     }
 
-    private static void removeIfIdle(Link link) {
+    private static void settle(Link link) {
         Tap tap = link.remains().tap;
         if (tap != null
                 && tap.listener == null
@@ -196,8 +215,8 @@ public final class Tap {
                 && tap.zeroWriteGuards == 0) {
             tap.remove(link.pointer());
             link.remains().tap = null;
-            link.refresh();
         }
+        link.refresh();
     }
 
     private void remove(MemorySegment bio) {
@@ -224,23 +243,21 @@ public final class Tap {
             throws IOException {
         Tap tap = find(bio);
         boolean finished = (oper & BIO_CB_RETURN()) != 0;
-        Operation operation = operation(oper & ~BIO_CB_RETURN());
-        if (tap == null || operation == null) {
-            return result;
-        }
-        if (operation == Operation.CTRL) {
+        int operation = oper & ~BIO_CB_RETURN();
+        if (tap != null && operation == BIO_CB_CTRL()) {
             if (tap.hold != null && tap.hold.command == command && !finished) {
                 return tap.hold.answer;
             }
-            tap.tell(new BioEvent(operation, finished, MemorySegment.NULL, command, argument, finished ? result : 0));
+            tap.tell(new BioEvent(
+                    Operation.CTRL, finished, MemorySegment.NULL, command, argument, finished ? result : 0));
+        }
+        Mode mode = mode(operation);
+        if (tap == null || mode == null) {
             return result;
         }
         long count = finished && result > 0 ? processed.get(JAVA_LONG, 0) : result;
-        long visible = finished ? Math.max(count, 0) : operation == Operation.WRITE ? length : 0;
-        try (Arena scope = Arena.ofConfined()) {
-            MemorySegment view = data.reinterpret(visible, scope, null).asReadOnly();
-            return tap.pass(bio, new BioEvent(operation, finished, view, 0, length, finished ? count : 0), result);
-        }
+        long answer = tap.pass(tap.link.get(), bio, new Gate.Request(mode, data.address(), length), finished, count);
+        return answer > 0 ? result : answer;
     }
 
     @Upcall
@@ -252,17 +269,17 @@ public final class Tap {
         return result;
     }
 
-    private long pass(MemorySegment bio, BioEvent event, int result) throws IOException {
-        Link owner = link.get();
+    private long pass(@Nullable Link owner, MemorySegment bio, Gate.Request request, boolean finished, long result)
+            throws IOException {
         Attempt attempt = owner == null ? null : owner.attempt();
-        boolean writing = event.operation() == Operation.WRITE || event.operation() == Operation.PUTS;
-        if (retryFlagged && !event.finished()) {
+        boolean writing = request.mode().writes();
+        if (retryFlagged && !finished) {
             retryFlagged = false;
             Retries.clear(bio);
         }
         try {
-            boolean resumes = attempt == null || event.finished() || attempt.resume();
-            if (resumes && admits(event, attempt == null ? null : owner)) {
+            boolean resumes = attempt == null || finished || attempt.resume();
+            if (resumes && admits(request, finished, result, attempt == null ? null : owner)) {
                 return zeroWriteGuards > 0 && writing && result == 0 ? -1 : result;
             }
         } catch (Throwable t) {
@@ -271,7 +288,7 @@ public final class Tap {
             }
             Upcalls.caught(t);
             // The bytes have moved, and the filters above must know.
-            if (event.finished() && result > 0) {
+            if (finished && result > 0) {
                 return result;
             }
         }
@@ -284,15 +301,35 @@ public final class Tap {
         return -1;
     }
 
-    private boolean admits(BioEvent event, @Nullable Link driven) throws IOException {
-        if (!event.finished()) {
-            tell(event);
-            return gate == null || gate.before(event, driven);
+    private boolean admits(Gate.Request request, boolean finished, long result, @Nullable Link driven)
+            throws IOException {
+        if (!finished) {
+            tell(request, false, 0);
+            return gate == null || gate.before(request, driven);
         }
         try {
-            return gate == null || gate.after(event, driven);
+            return gate == null || gate.after(request, result, driven);
         } finally {
-            tell(event);
+            tell(request, true, result);
+        }
+    }
+
+    private void tell(Gate.Request request, boolean finished, long result) throws IOException {
+        if (listener == null) {
+            return;
+        }
+        Operation operation = switch (request.mode()) {
+            case READ -> Operation.READ;
+            case GETS -> Operation.GETS;
+            case WRITE -> Operation.WRITE;
+            case PUTS -> Operation.PUTS;
+        };
+        long visible = finished ? Math.max(result, 0) : operation == Operation.WRITE ? request.length() : 0;
+        try (Arena scope = Arena.ofConfined()) {
+            MemorySegment view = MemorySegment.ofAddress(request.data())
+                    .reinterpret(visible, scope, null)
+                    .asReadOnly();
+            tell(new BioEvent(operation, finished, view, 0, request.length(), result));
         }
     }
 
@@ -311,17 +348,15 @@ public final class Tap {
         }
     }
 
-    private static @Nullable Operation operation(int oper) {
-        if (oper == BIO_CB_READ()) {
-            return Operation.READ;
-        } else if (oper == BIO_CB_WRITE()) {
-            return Operation.WRITE;
-        } else if (oper == BIO_CB_GETS()) {
-            return Operation.GETS;
-        } else if (oper == BIO_CB_PUTS()) {
-            return Operation.PUTS;
+    private static @Nullable Mode mode(int operation) {
+        if (operation == BIO_CB_READ()) {
+            return Mode.READ;
+        } else if (operation == BIO_CB_WRITE()) {
+            return Mode.WRITE;
+        } else if (operation == BIO_CB_GETS()) {
+            return Mode.GETS;
         }
-        return oper == BIO_CB_CTRL() ? Operation.CTRL : null;
+        return operation == BIO_CB_PUTS() ? Mode.PUTS : null;
     }
 
     private static MemorySegment stub(String method, FunctionDescriptor descriptor, Object onFailure) {

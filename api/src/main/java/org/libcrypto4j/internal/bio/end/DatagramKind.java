@@ -6,7 +6,6 @@ import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.bio.BioEvent;
 import org.libcrypto4j.internal.Libc;
 import org.libcrypto4j.internal.bio.Gate;
 import org.libcrypto4j.internal.bio.Link;
@@ -25,19 +24,19 @@ public final class DatagramKind extends NativeSocket implements Gate {
     }
 
     @Override
-    public boolean before(BioEvent event, @Nullable Link driven) throws IOException {
-        if (event.operation() != BioEvent.Operation.READ) {
+    public boolean before(Request request, @Nullable Link driven) throws IOException {
+        if (request.mode() != Mode.READ) {
             return driven == null || descriptor.isReady(Libc.POLLOUT);
         }
         if (driven != null && !hasDatagram(driven)) {
             return false;
         }
         int size = Libc.available(descriptor.number());
-        if (size > event.argument()
+        if (size > request.length()
                 && (driven == null || Objects.requireNonNull(driven.attempt()).mayInsist(driven))) {
-            throw new IOException("A datagram of " + size + " bytes does not fit in " + event.argument());
+            throw new IOException("A datagram of " + size + " bytes does not fit in " + request.length());
         }
-        return size <= event.argument();
+        return size <= request.length();
     }
 
     /** Drops an empty one, which C would report as the end of input. */

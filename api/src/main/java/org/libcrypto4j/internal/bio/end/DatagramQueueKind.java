@@ -9,7 +9,6 @@ import java.lang.foreign.MemorySegment;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.bio.BioEvent;
 import org.libcrypto4j.internal.ErrorQueue;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Gate;
@@ -41,25 +40,25 @@ public final class DatagramQueueKind extends BioKind implements Gate {
     }
 
     @Override
-    public boolean before(BioEvent event, @Nullable Link driven) throws IOException {
-        if (event.operation() == BioEvent.Operation.WRITE && event.argument() > largest) {
+    public boolean before(Request request, @Nullable Link driven) throws IOException {
+        if (request.mode() == Mode.WRITE && request.length() > largest) {
             throw new IllegalArgumentException("A datagram in this BIO can have at most " + largest + " bytes");
         }
-        if (event.operation() != BioEvent.Operation.READ || driven == null) {
+        if (request.mode() != Mode.READ || driven == null) {
             return true;
         }
         int size = Tap.unheard(driven, () -> BIO_pending(bio));
-        if (size > event.argument() && Objects.requireNonNull(driven.attempt()).mayInsist(driven)) {
+        if (size > request.length() && Objects.requireNonNull(driven.attempt()).mayInsist(driven)) {
             throw new Outcome(driven, Mode.READ.verb(), false, List.of(), 0)
                     .because("the next datagram has " + size + " bytes, and the destination is smaller");
         }
         // One that arrived only now, from another thread, might not fit.
-        return size > 0 && size <= event.argument();
+        return size > 0 && size <= request.length();
     }
 
     // A full queue also leaves an error, which would pass for a failure of a filter above.
     @Override
-    public boolean after(BioEvent event, @Nullable Link driven) {
+    public boolean after(Request request, long result, @Nullable Link driven) {
         if (driven != null && BIO_should_retry(bio) != 0) {
             ErrorQueue.clear();
         }

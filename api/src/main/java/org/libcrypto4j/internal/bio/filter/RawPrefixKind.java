@@ -1,7 +1,6 @@
 package org.libcrypto4j.internal.bio.filter;
 
 import org.jspecify.annotations.Nullable;
-import org.libcrypto4j.bio.BioEvent;
 import org.libcrypto4j.bio.RetryReason;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Gate;
@@ -24,12 +23,8 @@ public final class RawPrefixKind extends BioKind implements Gate {
     }
 
     @Override
-    public boolean after(BioEvent event, @Nullable Link driven) {
+    public boolean after(Request request, long result, @Nullable Link driven) {
         Link next = driven == null ? null : driven.next();
-        return next == null
-                || event.result() > 0
-                || event.operation() == BioEvent.Operation.WRITE
-                || event.operation() == BioEvent.Operation.PUTS
-                || Retries.of(next.pointer()) == RetryReason.NONE;
+        return next == null || result > 0 || request.mode().writes() || Retries.of(next.pointer()) == RetryReason.NONE;
     }
 }

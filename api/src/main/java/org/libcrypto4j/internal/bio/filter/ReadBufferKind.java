@@ -10,10 +10,10 @@ import java.lang.foreign.MemorySegment;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.OpenSslException;
-import org.libcrypto4j.bio.BioEvent;
 import org.libcrypto4j.internal.bio.BioKind;
 import org.libcrypto4j.internal.bio.Gate;
 import org.libcrypto4j.internal.bio.Link;
+import org.libcrypto4j.internal.bio.Mode;
 import org.libcrypto4j.internal.bio.Refusals;
 import org.libcrypto4j.internal.bio.Trait;
 
@@ -35,12 +35,12 @@ public final class ReadBufferKind extends BioKind implements Gate {
     }
 
     @Override
-    public boolean before(BioEvent event, @Nullable Link driven) throws IOException {
-        if (event.operation() == BioEvent.Operation.WRITE || event.operation() == BioEvent.Operation.PUTS) {
+    public boolean before(Request request, @Nullable Link driven) throws IOException {
+        if (request.mode().writes()) {
             throw new UnsupportedOperationException("A read buffer cannot be written to");
         }
-        requested += event.argument();
-        if (requested > LIMIT && BIO_tell(bio) + event.argument() > LIMIT) {
+        requested += request.length();
+        if (requested > LIMIT && BIO_tell(bio) + request.length() > LIMIT) {
             throw new IOException("Cannot read more: a read buffer keeps all its input, and holds at most 2,000 MiB");
         }
         BIO_set_retry_reason(bio, SOURCE_NOT_ASKED);
@@ -49,9 +49,9 @@ public final class ReadBufferKind extends BioKind implements Gate {
 
     // OpenSSL also answers 0 when the buffer cannot grow, and forgets what it had copied out by then.
     @Override
-    public boolean after(BioEvent event, @Nullable Link driven) throws IOException {
-        boolean hadRoom = event.argument() > (event.operation() == BioEvent.Operation.GETS ? 1 : 0);
-        if (event.result() == 0
+    public boolean after(Request request, long result, @Nullable Link driven) throws IOException {
+        boolean hadRoom = request.length() > (request.mode() == Mode.GETS ? 1 : 0);
+        if (result == 0
                 && hadRoom
                 && BIO_get_retry_reason(bio) == SOURCE_NOT_ASKED
                 && BIO_next(bio).address() != 0) {
