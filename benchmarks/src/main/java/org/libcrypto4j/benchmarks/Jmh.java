@@ -1,10 +1,10 @@
 package org.libcrypto4j.benchmarks;
 
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.results.Result;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
@@ -44,7 +44,7 @@ record Jmh(List<String> inC, Class<?> type, String method, List<String> paramete
                 .threads(threads)
                 .warmupIterations(4 * warmUpSeconds)
                 .warmupTime(TimeValue.milliseconds(250))
-                .measurementIterations(WINDOWS)
+                .measurementIterations(2 * WINDOWS)
                 .measurementTime(TimeValue.milliseconds(WINDOW_MILLIS))
                 .addProfiler(Yardstick.class, String.join("\n", inC))
                 .shouldFailOnError(true)
@@ -56,9 +56,13 @@ record Jmh(List<String> inC, Class<?> type, String method, List<String> paramete
         return new Ratio(median(result, Yardstick.RATIO), median(result, Yardstick.REFERENCE), "");
     }
 
+    // JMH's own would count each window that was not measured as 0.
     private static double median(RunResult result, String name) {
-        return Objects.requireNonNull(result.getSecondaryResults().get(name))
-                .getStatistics()
-                .getPercentile(50);
+        double[] sorted = result.getAggregatedResult().getIterationResults().stream()
+                .flatMap(window -> window.getRawSecondaryResults().get(name).stream())
+                .mapToDouble(Result::getScore)
+                .sorted()
+                .toArray();
+        return sorted[sorted.length / 2];
     }
 }
