@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 public interface Gate {
     /** The arguments of one transfer, as C has them. {@code data} is an address. */
     record Request(Mode mode, long data, long length) {}
+
     /**
      * False to answer "would block" in the BIO's place.
      *
