@@ -1,5 +1,9 @@
 package org.libcrypto4j.bio;
 
+import static java.lang.foreign.MemorySegment.NULL;
+import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -7,7 +11,11 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.libcrypto4j.testing.Samples.utf8;
 
 import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandles;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -127,6 +135,25 @@ class GateTest {
             chain.read(new byte[1]);
 
             assertThat(finished).containsExactly(false, true);
+        }
+    }
+
+    @Test
+    void aSuccessWithoutBytesStaysOneUnderAListener() throws IOException {
+        FunctionDescriptor read = FunctionDescriptor.of(JAVA_INT, ADDRESS, ADDRESS, JAVA_LONG, ADDRESS);
+        MemorySegment method = bio_h.BIO_meth_new(0, Arena.global().allocateFrom("empty"));
+        try (Arena arena = Arena.ofConfined()) {
+            var succeed = MethodHandles.dropArguments(
+                    MethodHandles.constant(int.class, 1), 0, read.toMethodType().parameterList());
+            bio_h.BIO_meth_set_read_ex(method, Linker.nativeLinker().upcallStub(succeed, read, arena));
+            try (Bio bio = Bio.adopt(bio_h.BIO_new(method))) {
+                bio.setListener(_ -> {});
+
+                assertThat(bio_h.BIO_read_ex(bio.segment(), NULL, 0, arena.allocate(JAVA_LONG)))
+                        .isOne();
+            }
+        } finally {
+            bio_h.BIO_meth_free(method);
         }
     }
 }

@@ -257,7 +257,7 @@ public final class Tap {
         }
         long count = finished && result > 0 ? processed.get(JAVA_LONG, 0) : result;
         long answer = tap.pass(tap.link.get(), bio, new Gate.Request(mode, data.address(), length), finished, count);
-        return answer > 0 ? result : answer;
+        return answer == count ? result : answer;
     }
 
     @Upcall
