@@ -100,13 +100,13 @@ public abstract class BioFilter implements BioHandler {
     @Override
     public boolean seek(long position) throws IOException {
         Bio next = slot.next();
-        return next != null && Control.ask(next.link, bio_h.BIO_C_FILE_SEEK(), position) >= 0;
+        return next != null && Control.askPosition(next.link, bio_h.BIO_C_FILE_SEEK(), position) >= 0;
     }
 
     @Override
     public long tell() throws IOException {
         Bio next = slot.next();
-        return next == null ? -1 : Control.ask(next.link, bio_h.BIO_C_FILE_TELL(), 0);
+        return next == null ? -1 : Control.askPosition(next.link, bio_h.BIO_C_FILE_TELL(), 0);
     }
 
     @Override

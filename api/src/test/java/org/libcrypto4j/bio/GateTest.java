@@ -18,10 +18,12 @@ import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandles;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.libcrypto4j.Feature;
@@ -118,6 +120,36 @@ class GateTest {
         };
         try (Bio chain = JavaBio.of(lender).push(readBuffer())) {
             assertRefused(() -> chain.puts("x"));
+        }
+    }
+
+    @Test
+    void whatAFilterMovesDuringASeekIsCheckedAndHeard() throws IOException {
+        BioFilter mover = new BioFilter() {
+            @Override
+            public boolean seek(long position) throws IOException {
+                return next().puts("x") > 0;
+            }
+        };
+        Bio gated = readBuffer();
+        List<BioEvent.Operation> heard = new ArrayList<>();
+        try (Bio chain = Bio.chain(JavaBio.of(mover), NullFilterBio.create(), gated)) {
+            gated.setListener(event -> heard.add(event.operation()));
+
+            assertRefused(() -> chain.seek(0));
+            assertThat(heard).containsExactly(BioEvent.Operation.WRITE);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aTapDoesNotCutAPositionToAnInt(Arrangement arrangement, @TempDir Path folder) throws IOException {
+        Bio end = FileBio.write(folder.resolve("empty"));
+        end.setListener(_ -> {});
+        try (Bio chain = arrangement.around(NullFilterBio.create().push(end))) {
+            chain.seek(3L << 30);
+
+            assertThat(chain.tell()).isEqualTo(3L << 30);
         }
     }
 

@@ -101,9 +101,18 @@ public final class Control {
         });
     }
 
+    /** As {@link #ask}, for a command that answers with a position. */
+    public static long askPosition(Link link, int command, long argument) throws IOException {
+        return link.run((_, _) -> sendForPosition(link, command, argument));
+    }
+
+    // OpenSSL passes a result through a BIO's callback as an int.
+    private static long sendForPosition(Link link, int command, long argument) {
+        return Tap.unheardUntilJava(link, () -> send(link, command, argument));
+    }
+
     private static long position(Link link, Call call, int command, long argument, String verb) throws IOException {
-        // OpenSSL passes a result through a BIO's callback as an int.
-        long result = Tap.unheard(link, () -> send(link, command, argument));
+        long result = sendForPosition(link, command, argument);
         if (result < 0) {
             throw link.shape().usesErrno()
                     ? Failures.of(link, verb, call.drainErrors())

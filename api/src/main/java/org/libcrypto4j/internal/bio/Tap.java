@@ -127,11 +127,24 @@ public final class Tap {
 
     /** Makes a native call that no tap from {@code link} down hears of. */
     public static <T> T unheard(Link link, Supplier<T> call) {
-        suspendAll(link, true);
+        return unheard(link, link.tail(), call);
+    }
+
+    /** For a call that may run a handler. What a Java filter then does beneath it must meet the gates there. */
+    static <T> T unheardUntilJava(Link link, Supplier<T> call) {
+        Link last = link;
+        for (Link below = link.next(); below != null && !last.kind().has(Trait.JAVA); below = below.next()) {
+            last = below;
+        }
+        return unheard(link, last, call);
+    }
+
+    private static <T> T unheard(Link first, Link last, Supplier<T> call) {
+        suspendAll(first, last, true);
         try {
             return call.get();
         } finally {
-            suspendAll(link, false);
+            suspendAll(first, last, false);
         }
     }
 
@@ -166,8 +179,8 @@ public final class Tap {
         }
     }
 
-    private static void suspendAll(Link link, boolean suspend) {
-        for (Link member = link; member != null; member = member.next()) {
+    private static void suspendAll(Link first, Link last, boolean suspend) {
+        for (Link member = first; member != null; member = member.equals(last) ? null : member.next()) {
             Tap tap = member.remains().tap;
             if (tap != null) {
                 tap.suspended = suspend;
