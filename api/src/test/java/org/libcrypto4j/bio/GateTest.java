@@ -111,6 +111,25 @@ class GateTest {
     }
 
     @Test
+    void aDuplicateThatCMakesIsNotJudgedByTheStateOfItsOriginal() throws IOException {
+        try (Bio chain = ReadBufferBio.create().push(NullBio.create());
+                Bio copy = Bio.adopt(bio_h.BIO_dup_chain(chain.segment()))) {
+            assertThat(copy.read(new byte[1])).isEqualTo(-1);
+        }
+    }
+
+    @Test
+    void aBorrowersListenerDoesNotDisplaceTheGate() throws IOException {
+        try (Bio chain = readBuffer()) {
+            try (Bio borrowed = Bio.borrow(chain.segment())) {
+                borrowed.setListener(_ -> {});
+                assertRefused(() -> borrowed.puts("x"));
+            }
+            assertRefused(() -> chain.puts("x"));
+        }
+    }
+
+    @Test
     void aFilterMayLendTheBioBeneathIt() throws IOException {
         BioFilter lender = new BioFilter() {
             @Override

@@ -44,6 +44,7 @@ public final class Tap {
     /** Weak, as the handle table holds this tap and must not keep a dropped BIO from being collected. */
     private final WeakReference<Link> link;
 
+    private final long address;
     private final MemorySegment foreignCallback;
     private final MemorySegment foreignArgument;
     private @Nullable BioListener listener;
@@ -70,6 +71,7 @@ public final class Tap {
 
     private Tap(Link owner) {
         link = new WeakReference<>(owner);
+        address = owner.pointer().address();
         foreignCallback = BIO_get_callback_ex(owner.pointer());
         foreignArgument = BIO_get_callback_arg(owner.pointer());
     }
@@ -292,7 +294,8 @@ public final class Tap {
         }
         try {
             boolean resumes = attempt == null || finished || attempt.resume();
-            if (resumes && admits(request, finished, result, attempt == null ? null : owner)) {
+            if (resumes
+                    && admits(gateOf(bio), request, finished, result, attempt == null || gate == null ? null : owner)) {
                 return zeroWriteGuards > 0 && writing && result == 0 ? -1 : result;
             }
         } catch (Throwable t) {
@@ -314,14 +317,26 @@ public final class Tap {
         return -1;
     }
 
-    private boolean admits(Gate.Request request, boolean finished, long result, @Nullable Link driven)
+    /** A duplicate that C made has this tap but not the gate's state, and a borrower's tap stands in for the owner's. */
+    private @Nullable Gate gateOf(MemorySegment bio) {
+        if (bio.address() != address) {
+            return null;
+        }
+        return foreignCallback.address() == callback.address()
+                        && HandleTable.find(foreignArgument.address()) instanceof Tap displaced
+                ? displaced.gateOf(bio)
+                : gate;
+    }
+
+    private boolean admits(
+            @Nullable Gate judge, Gate.Request request, boolean finished, long result, @Nullable Link driven)
             throws IOException {
         if (!finished) {
             tell(request, false, 0);
-            return gate == null || gate.before(request, driven);
+            return judge == null || judge.before(request, driven);
         }
         try {
-            return gate == null || gate.after(request, result, driven);
+            return judge == null || judge.after(request, result, driven);
         } finally {
             tell(request, true, result);
         }
