@@ -2,6 +2,7 @@ package org.libcrypto4j.jsse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.libcrypto4j.jsse.Stack.JDK;
 import static org.libcrypto4j.jsse.Stack.OURS;
 
@@ -263,6 +264,28 @@ class SocketTest {
         assertThat(plain.client.getInputStream().read()).isEqualTo(2);
         // TLS 1.3 owes no answer, so the close_notify that comes all the same is left, as by the JDK.
         assertThat(server.result()).isEqualTo(protocol.equals("TLSv1.2") ? 3 : APPLICATION_DATA);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"JDK", "OURS"})
+    void aLentSocketComesBackOnlyWhenAReaderHasLetGo(Stack stack) throws Exception {
+        assumeTrue(protocol.equals("TLSv1.2"), "Only there must the peer answer a close");
+        Ends<Socket> plain = plain();
+        Ends<SSLSocket> ends = layer(plain, stack.context(Stack.CLIENT), false);
+        Background<Integer> reader =
+                Background.run(ends.client.getInputStream()::read).reach("implRead");
+        Background<Integer> owner = Background.run(() -> {
+                    ends.client.close();
+                    return plain.client.getInputStream().read();
+                })
+                .reach("park");
+
+        ends.server.getOutputStream().write(1);
+        assertThat(reader.result()).isOne();
+        ends.server.close();
+        plain.server.getOutputStream().write(2);
+
+        assertThat(owner.result()).isEqualTo(2);
     }
 
     @Test

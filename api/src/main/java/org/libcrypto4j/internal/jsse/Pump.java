@@ -221,16 +221,15 @@ final class Pump {
         }
     }
 
-    /** Reads up to the peer's close_notify, unless another thread is reading. */
+    /** Reads up to the peer's close_notify. As in the JDK, a read in another thread ends first. */
     void discardRest() throws IOException {
-        if (reading.tryLock()) {
-            try {
-                do {
-                    content.limit(0);
-                } while (receive(NOTHING));
-            } finally {
-                reading.unlock();
-            }
+        reading.lock();
+        try {
+            do {
+                content.limit(0);
+            } while (receive(NOTHING));
+        } finally {
+            reading.unlock();
         }
     }
 
