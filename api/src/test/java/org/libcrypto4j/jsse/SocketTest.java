@@ -7,8 +7,10 @@ import static org.libcrypto4j.jsse.Stack.JDK;
 import static org.libcrypto4j.jsse.Stack.OURS;
 
 import java.io.ByteArrayInputStream;
+import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.PushbackInputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -315,6 +317,47 @@ class SocketTest {
 
         assertThatThrownBy(() -> server.getOutputStream().write(DATA)).isInstanceOf(SocketException.class);
         assertThatThrownBy(() -> server.getInputStream().read()).isInstanceOf(IOException.class);
+    }
+
+    @Test
+    void norIsOneThatAWriteHasMetAndNotYetReported() throws Exception {
+        ServerSocket listener = own(new ServerSocket(0, 1, LOOPBACK));
+        CompletableFuture<Boolean> met = new CompletableFuture<>();
+        CompletableFuture<Thread> reader = new CompletableFuture<>();
+        Socket transport = own(new Socket(LOOPBACK, listener.getLocalPort()) {
+            @Override
+            public OutputStream getOutputStream() throws IOException {
+                return new DataOutputStream(super.getOutputStream()) {
+                    @Override
+                    public synchronized void write(byte[] bytes, int offset, int length) throws IOException {
+                        try {
+                            super.write(bytes, offset, length);
+                        } catch (SocketException e) {
+                            met.complete(true);
+                            // As if this thread lost the processor until the reader had met the end.
+                            while (reader.join().getState() == Thread.State.RUNNABLE) {
+                                Thread.onSpinWait();
+                            }
+                            throw e;
+                        }
+                    }
+                };
+            }
+        });
+        Socket peer = own(listener.accept());
+        SSLSocket client = layer(new Ends<>(transport, peer), OURS.context(Stack.CLIENT), true).client;
+        peer.setSoLinger(true, 0);
+        peer.close();
+        Background<Boolean> writer = send(client, false);
+        met.get();
+
+        Background<Integer> reading = Background.run(() -> {
+            reader.complete(Thread.currentThread());
+            return client.getInputStream().read();
+        });
+
+        assertThatThrownBy(reading::result).isInstanceOf(IOException.class);
+        assertThatThrownBy(writer::result).isInstanceOf(SocketException.class);
     }
 
     @Test

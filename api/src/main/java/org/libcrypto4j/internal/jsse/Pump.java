@@ -21,12 +21,17 @@ import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.Deadline;
 
-/** Runs an engine over a blocking socket. One thread may read while another writes; a reader never waits for a writer. */
+/**
+ * Runs an engine over a blocking socket. One thread may read while another writes; a reader waits for a writer only
+ * briefly, at an end without close_notify.
+ */
 final class Pump {
     private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
 
     /** Large writes leave in fewer system calls. */
     private static final int MOST_RECORDS_A_WRITE = 4;
+
+    private static final Duration FOR_A_FAILING_WRITE = Duration.ofMillis(500);
 
     private final Engine engine;
     private final Socket transport;
@@ -196,11 +201,22 @@ final class Pump {
                 ? !Boolean.getBoolean("com.sun.net.ssl.requireCloseNotify")
                 : (environment.capabilities.options & SSL_OP_IGNORE_UNEXPECTED_EOF()) != 0;
         // The system tells of a reset once, to a read or a write, and calls it an end from then on.
-        if (!allowed || input.buffer.hasRemaining() || readFailed || writeFailure != null) {
+        if (!allowed || input.buffer.hasRemaining() || readFailed || hasWriteFailed()) {
             throw new SSLException(
                     "The connection ended without close_notify, so data may be missing", new EOFException());
         }
         return false;
+    }
+
+    /** A write that has met a reset is about to say so. One that stays has met a peer that still reads. */
+    private boolean hasWriteFailed() {
+        try {
+            Deadline.after(FOR_A_FAILING_WRITE).acquire(writing);
+            writing.unlock();
+        } catch (InterruptedIOException _) {
+            // What is known by now must do.
+        }
+        return writeFailure != null;
     }
 
     int available() {
