@@ -290,6 +290,20 @@ class SocketTest {
         assertThat(owner.result()).isEqualTo(2);
     }
 
+    @ParameterizedTest
+    @CsvSource({"JDK", "OURS"})
+    void aCloseWaitsForNoReaderOnceTheInputIsShut(Stack stack) throws Exception {
+        SSLSocket client = layer(plain(), stack.context(Stack.CLIENT), false).client;
+        Background.run(client.getInputStream()::read).reach("implRead");
+        assertThatThrownBy(client::shutdownInput).isInstanceOf(SSLException.class);
+
+        Background.run(() -> {
+                    client.close();
+                    return true;
+                })
+                .result();
+    }
+
     @Test
     void whatWasReadAheadIsAvailableAndAnEndThereWaitsForARead() throws Exception {
         Ends<Socket> plain = plain();

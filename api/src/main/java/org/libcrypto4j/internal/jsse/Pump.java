@@ -239,6 +239,10 @@ final class Pump {
 
     /** Reads up to the peer's close_notify. As in the JDK, a read in another thread ends first. */
     void discardRest() throws IOException {
+        if (engine.isInboundDone()) {
+            // No answer is due, so nothing might end that read.
+            return;
+        }
         reading.lock();
         try {
             do {
