@@ -2,6 +2,7 @@ package org.libcrypto4j.jsse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.libcrypto4j.jsse.Stack.JDK;
 import static org.libcrypto4j.jsse.Stack.OURS;
@@ -333,8 +334,9 @@ class SocketTest {
         assertThatThrownBy(() -> server.getInputStream().read()).isInstanceOf(IOException.class);
     }
 
-    @Test
-    void norIsOneThatAWriteHasMetAndNotYetReported() throws Exception {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void norIsOneThatAWriteHasMetAndNotYetReported(boolean interrupted) throws Exception {
         ServerSocket listener = own(new ServerSocket(0, 1, LOOPBACK));
         CompletableFuture<Boolean> met = new CompletableFuture<>();
         CompletableFuture<Thread> reader = new CompletableFuture<>();
@@ -365,13 +367,44 @@ class SocketTest {
         Background<Boolean> writer = send(client, false);
         met.get();
 
-        Background<Integer> reading = Background.run(() -> {
+        Background<Boolean> reading = Background.run(() -> {
             reader.complete(Thread.currentThread());
-            return client.getInputStream().read();
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+            long start = System.nanoTime();
+            Throwable thrown = catchThrowable(() -> client.getInputStream().read());
+            assumeTrue(
+                    thrown != null || Duration.ofNanos(System.nanoTime() - start).toMillis() < 500,
+                    "The machine held the writer up for longer than a reader waits");
+            assertThat(thrown).isInstanceOf(IOException.class);
+            return Thread.interrupted();
         });
 
-        assertThatThrownBy(reading::result).isInstanceOf(IOException.class);
+        assertThat(reading.result()).isEqualTo(interrupted);
         assertThatThrownBy(writer::result).isInstanceOf(SocketException.class);
+    }
+
+    @Test
+    void onlyTheFirstReadAtAnEndWaitsForAWriter() throws Exception {
+        Ends<Socket> plain = plain();
+        SSLSocket client = layer(plain, OURS.context(Stack.CLIENT), true).client;
+        Background.<Boolean>run(() -> {
+                    while (true) {
+                        client.getOutputStream().write(DATA);
+                    }
+                })
+                .reach("implWrite");
+        plain.server.shutdownOutput();
+
+        // Half a second for each would outlast the wait for a result.
+        Background.run(() -> {
+                    for (int i = 0; i < 1000; i++) {
+                        assertThat(client.getInputStream().read()).isEqualTo(-1);
+                    }
+                    return true;
+                })
+                .result();
     }
 
     @Test

@@ -53,6 +53,7 @@ final class Pump {
     private volatile boolean wroteLast;
     private volatile boolean heardSinceHandshake;
     private volatile boolean readFailed;
+    private volatile boolean metEnd;
     private volatile @Nullable SSLException failure;
 
     /** Part of a record may have left, so nothing can follow it. */
@@ -210,13 +211,29 @@ final class Pump {
 
     /** A write that has met a reset is about to say so. One that stays has met a peer that still reads. */
     private boolean hasWriteFailed() {
-        try {
-            Deadline.after(FOR_A_FAILING_WRITE).acquire(writing);
-            writing.unlock();
-        } catch (InterruptedIOException _) {
-            // What is known by now must do.
+        if (!metEnd) {
+            metEnd = true;
+            awaitWriter(Deadline.after(FOR_A_FAILING_WRITE));
         }
         return writeFailure != null;
+    }
+
+    /** An interrupt is kept for later: to give up would be to take a reset for an end. */
+    private void awaitWriter(Deadline deadline) {
+        boolean interrupted = false;
+        do {
+            interrupted |= Thread.interrupted();
+            try {
+                deadline.acquire(writing);
+                writing.unlock();
+                break;
+            } catch (InterruptedIOException _) {
+                // The deadline tells a timeout from an interrupt.
+            }
+        } while (deadline.remainingNanos() > 0);
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     int available() {
