@@ -158,6 +158,30 @@ class SocketTest {
     }
 
     @Test
+    void aThreadThatAsksWhatIsAvailableDoesNotMakeACloseAbrupt() throws Exception {
+        SSLContext context = OURS.context(Stack.CLIENT);
+        // Nothing can hold a thread inside available(), so a close meets one there only now and then.
+        for (int i = 0; i < 20; i++) {
+            Ends<Socket> plain = plain();
+            SSLSocket client = layer(plain, context, true).client;
+            InputStream input = client.getInputStream();
+            CompletableFuture<Integer> asked = new CompletableFuture<>();
+            Background<Boolean> asking = Background.run(() -> {
+                while (!plain.client.isClosed()) {
+                    asked.complete(input.available());
+                }
+                return true;
+            });
+            asked.get();
+
+            client.close();
+
+            asking.result();
+            assertThat(plain.client.isOutputShutdown()).as("lingered").isTrue();
+        }
+    }
+
+    @Test
     void timeoutsLeaveTheHandshakeAndARecordWhereTheyWere() throws Exception {
         Ends<SSLSocket> ends = unshaken(OURS.context(Stack.CLIENT), OURS.context(Authority.LOCALHOST));
         ends.client.setSoTimeout(30);
@@ -375,7 +399,8 @@ class SocketTest {
             long start = System.nanoTime();
             Throwable thrown = catchThrowable(() -> client.getInputStream().read());
             assumeTrue(
-                    thrown != null || Duration.ofNanos(System.nanoTime() - start).toMillis() < 500,
+                    thrown != null
+                            || Duration.ofNanos(System.nanoTime() - start).toMillis() < 500,
                     "The machine held the writer up for longer than a reader waits");
             assertThat(thrown).isInstanceOf(IOException.class);
             return Thread.interrupted();

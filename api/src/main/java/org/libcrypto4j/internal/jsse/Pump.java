@@ -270,17 +270,9 @@ final class Pump {
         }
     }
 
-    /** Leaves the transport's input to the caller for good. False if a read or a handshake has it. */
+    /** Leaves the transport's input to the caller for good. False if a thread is reading the transport. */
     boolean giveUpInput() {
-        if (!reading.tryLock()) {
-            return false;
-        }
-        try {
-            input.giveUp();
-            return true;
-        } finally {
-            reading.unlock();
-        }
+        return input.take();
     }
 
     void write(byte[] bytes, int offset, int length) throws IOException {

@@ -5,6 +5,7 @@ import java.io.InputStream;
 import java.net.Socket;
 import java.net.SocketException;
 import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.libcrypto4j.internal.bio.Deadline;
 
@@ -15,8 +16,8 @@ final class RecordInput {
 
     private final Socket transport;
     private final boolean readsAhead;
+    private final AtomicBoolean taken = new AtomicBoolean();
     private @Nullable InputStream consumed;
-    private boolean givenUp;
 
     /**
      * @param consumed what was read from the transport before, which comes first
@@ -49,8 +50,9 @@ final class RecordInput {
         return missing() <= 0 && Records.type(buffer, buffer.position()) == Records.APPLICATION_DATA;
     }
 
-    void giveUp() {
-        givenUp = true;
+    /** A read has the transport's input until it returns, and a close for good. False if another has it. */
+    boolean take() {
+        return taken.compareAndSet(false, true);
     }
 
     private int missing() {
@@ -63,9 +65,17 @@ final class RecordInput {
     }
 
     private int read(int offset, int length, Deadline deadline) throws IOException {
-        if (givenUp) {
+        if (!take()) {
             throw new SocketException("Socket is closed");
         }
+        try {
+            return readTaken(offset, length, deadline);
+        } finally {
+            taken.set(false);
+        }
+    }
+
+    private int readTaken(int offset, int length, Deadline deadline) throws IOException {
         int count = consumed == null ? -1 : consumed.read(buffer.array(), offset, length);
         if (count >= 0) {
             return count;
