@@ -12,24 +12,37 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** One JMH fork, beside the C command that does the same work. The parameters are names and values in turn. */
-record Jmh(List<String> inC, Class<?> type, String method, List<String> parameters, int threads, int warmUpSeconds)
+/** A JMH run, beside the C command that does the same work. The parameters are names and values in turn. */
+record Jmh(
+        List<String> inC,
+        Class<?> type,
+        String method,
+        List<String> parameters,
+        int threads,
+        int warmUpSeconds,
+        int forks)
         implements Callable<Ratio> {
     static final int WINDOW_MILLIS = 50;
 
     private static final int WINDOWS = 15;
+    private static final int REPEATS = 3;
 
     static Jmh jmh(List<String> inC, Class<?> type, String method, String... parameters) {
-        return new Jmh(inC, type, method, List.of(parameters), 1, 1);
+        return new Jmh(inC, type, method, List.of(parameters), 1, 1, 1);
     }
 
     Jmh onThreads(int count) {
-        return new Jmh(inC, type, method, parameters, count, warmUpSeconds);
+        return new Jmh(inC, type, method, parameters, count, warmUpSeconds, forks);
     }
 
     /** For work with much Java code to compile. */
     Jmh warmedFor(int seconds) {
-        return new Jmh(inC, type, method, parameters, threads, seconds);
+        return new Jmh(inC, type, method, parameters, threads, seconds, forks);
+    }
+
+    /** For work so short that what else the host runs on the core can double it for a whole process. */
+    Jmh repeated() {
+        return new Jmh(inC, type, method, parameters, threads, warmUpSeconds, REPEATS);
     }
 
     @Override
@@ -38,7 +51,7 @@ record Jmh(List<String> inC, Class<?> type, String method, List<String> paramete
                 .include(type.getName() + "\\." + method + "$")
                 .mode(Mode.Throughput)
                 .timeUnit(TimeUnit.NANOSECONDS)
-                .forks(1)
+                .forks(forks)
                 // Or a short run would measure the page faults of a growing heap.
                 .jvmArgsAppend("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch", "-Dslf4j.internal.verbosity=ERROR")
                 .threads(threads)
@@ -58,7 +71,8 @@ record Jmh(List<String> inC, Class<?> type, String method, List<String> paramete
 
     // JMH's own would count each window that was not measured as 0.
     private static double median(RunResult result, String name) {
-        double[] sorted = result.getAggregatedResult().getIterationResults().stream()
+        double[] sorted = result.getBenchmarkResults().stream()
+                .flatMap(fork -> fork.getIterationResults().stream())
                 .flatMap(window -> window.getRawSecondaryResults().get(name).stream())
                 .mapToDouble(Result::getScore)
                 .sorted()

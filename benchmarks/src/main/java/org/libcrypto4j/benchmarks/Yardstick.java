@@ -14,8 +14,8 @@ import org.openjdk.jmh.results.ScalarResult;
 import org.openjdk.jmh.runner.IterationType;
 
 /**
- * Runs C's version of the work after every second of JMH's windows. Work on one thread is held to one processor once it is
- * warm, with the collector and with C, as the processors of a virtual machine differ in speed.
+ * Runs C's version of the work after every other window of JMH. Work on one thread is held to one processor once it
+ * is warm, with the collector and with C, as the processors of a virtual machine differ in speed.
  */
 public final class Yardstick implements InternalProfiler {
     static final String RATIO = "ratio";
