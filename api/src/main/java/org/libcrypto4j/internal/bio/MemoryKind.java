@@ -56,8 +56,11 @@ public final class MemoryKind extends BioKind {
         return true;
     }
 
-    /** Asks C before a write of {@code length} bytes at {@code height} above it. What a filter makes of them is unknown. */
-    boolean isSmall(MemorySegment bio, int height, long length) {
+    /**
+     * Asks C for the room before a write of {@code length} bytes at {@code height} above it; what a filter makes of
+     * them is unknown. False if it is no longer small.
+     */
+    boolean recount(MemorySegment bio, int height, long length) {
         long left = SMALL - BIO_ctrl_pending(bio);
         if (height == 0 && writable) {
             room = left - length;

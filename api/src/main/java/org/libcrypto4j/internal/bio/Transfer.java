@@ -103,7 +103,6 @@ final class Transfer {
             link.ledger().beginRead();
             link.chain().attempt().want(mode == Mode.READ && mayReadAhead(link) ? (int) data.byteSize() : 0);
         }
-
         if (link.shape().driven()) {
             Refusals.requireUnspoilt(link, mode.writes());
             if (mode.writes()) {
@@ -150,7 +149,7 @@ final class Transfer {
     private static boolean isSmall(Shape shape, MemorySegment data) {
         Link sink = shape.tail();
         return !(sink.kind() instanceof MemoryKind memory)
-                || memory.isSmall(sink.pointer(), shape.height(), data.byteSize());
+                || memory.recount(sink.pointer(), shape.height(), data.byteSize());
     }
 
     private static int visit(Link link, Mode mode, MemorySegment data, boolean usesQueue) throws IOException {
