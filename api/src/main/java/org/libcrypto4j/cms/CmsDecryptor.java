@@ -165,7 +165,8 @@ public final class CmsDecryptor {
         try (Pipeline cipher = Call.get(call -> Pipeline.into(content, call, message::filters, DECRYPT))) {
             Call.run(call -> checkCipher(call, cipher.head(), hasTag));
             cipher.write(ciphertext);
-            cipher.finish(DECRYPT + ", which is damaged or for another key");
+            cipher.finish(DECRYPT + (hasTag ? ", which fails its tag and so is" : ", which is")
+                    + " damaged or for another key");
         }
         return content;
     }
