@@ -3,6 +3,7 @@ package org.libcrypto4j.tls;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_set_cipher_list;
 import static org.libcrypto4j.bindings.ssl_h.SSL_CTX_set_ciphersuites;
 import static org.libcrypto4j.tls.Authority.LOCALHOST;
@@ -141,6 +142,9 @@ class HelloTest {
 
     @Test
     void aChosenContextsDhParametersHold(@TempDir Path directory) throws Exception {
+        assumeTrue(
+                Command.openssl("ciphers", "ALL").succeed().text().contains(":DHE-RSA-"),
+                "This libssl has no DHE suites");
         Path parameters = directory.resolve("dh.pem");
         Command.openssl("genpkey", "-genparam", "-algorithm", "DH", "-pkeyopt", "group:ffdhe2048", "-out", parameters)
                 .succeed();
