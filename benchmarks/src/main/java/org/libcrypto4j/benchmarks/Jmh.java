@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Mode;
-import org.openjdk.jmh.results.Result;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
@@ -74,7 +73,7 @@ record Jmh(
         double[] sorted = result.getBenchmarkResults().stream()
                 .flatMap(fork -> fork.getIterationResults().stream())
                 .flatMap(window -> window.getRawSecondaryResults().get(name).stream())
-                .mapToDouble(Result::getScore)
+                .mapToDouble(measured -> measured.getScore())
                 .sorted()
                 .toArray();
         return sorted[sorted.length / 2];
