@@ -86,14 +86,13 @@ final class CryptoRows {
                 1.5,
                 PEERS,
                 peer -> jmh(
-                                c("small", algorithm, String.valueOf(size)),
-                                SmallMessages.class,
-                                method,
-                                "peer",
-                                peer,
-                                "size",
-                                String.valueOf(size))
-                        .repeated());
+                        c("small", algorithm, String.valueOf(size)),
+                        SmallMessages.class,
+                        method,
+                        "peer",
+                        peer,
+                        "size",
+                        String.valueOf(size)));
     }
 
     private static Row service(String work, double limit, List<String> peers, Function<String, Jmh> through) {
