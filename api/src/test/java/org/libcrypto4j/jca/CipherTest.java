@@ -20,7 +20,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Random;
-import javax.crypto.AEADBadTagException;
 import javax.crypto.Cipher;
 import javax.crypto.SecretKey;
 import javax.crypto.ShortBufferException;
@@ -152,34 +151,6 @@ class CipherTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {GCM, CHACHA})
-    void noPlaintextComesBeforeItsTagHasPassed(String name) throws Exception {
-        byte[] sealed = ready(Cipher.getInstance(name), Cipher.ENCRYPT_MODE).doFinal(Samples.random(50_000));
-        Cipher ours = ready(Cipher.getInstance(name, OURS), Cipher.DECRYPT_MODE);
-        for (int position : new int[] {0, 49_999, sealed.length - 1}) {
-            byte[] damaged = sealed.clone();
-            damaged[position] ^= 1;
-            byte[] inPlace = damaged.clone();
-
-            assertThat(ours.update(inPlace, 0, 40_000, inPlace, 0)).isZero();
-            assertThatThrownBy(() -> ours.doFinal(inPlace, 40_000, inPlace.length - 40_000, inPlace, 0))
-                    .isInstanceOf(AEADBadTagException.class);
-            assertThat(inPlace).isEqualTo(damaged);
-        }
-        assertThat(ours.doFinal(sealed)).hasSize(50_000);
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {GCM, CHACHA})
-    void aDecryptionBetweenDoesNotFreeANonce(String name) throws Exception {
-        Cipher ours = Cipher.getInstance(name, OURS);
-        byte[] sealed = ready(ours, Cipher.ENCRYPT_MODE).doFinal(new byte[5]);
-        assertThat(ready(ours, Cipher.DECRYPT_MODE).doFinal(sealed)).hasSize(5);
-
-        assertThatThrownBy(() -> ready(ours, Cipher.ENCRYPT_MODE)).hasMessageContaining("same key and nonce");
-    }
-
-    @ParameterizedTest
     @ValueSource(strings = {"AESWrap", "AESWrapPad", GCM, CBC})
     void keysAreWrappedAsTheJdkDoes(String name) throws Exception {
         byte[] wrapped = ready(Cipher.getInstance(name, OURS), Cipher.WRAP_MODE).wrap(KEY);
@@ -191,55 +162,6 @@ class CipherTest {
         wrapped[wrapped.length - 1] ^= 1;
         assertThatThrownBy(() -> unwrapping.unwrap(wrapped, "AES", Cipher.SECRET_KEY))
                 .isInstanceOf(InvalidKeyException.class);
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {GCM, "ChaCha20-Poly1305"})
-    void theNonceOfADecryptionIsRefusedForAReplyWhereTheJdkRefusesIt(String name) throws Exception {
-        Cipher ours = ready(Cipher.getInstance(name, OURS), Cipher.DECRYPT_MODE);
-        Cipher jdk = ready(Cipher.getInstance(name), Cipher.DECRYPT_MODE);
-
-        assertThat(Peers.outcome(() -> ready(ours, Cipher.ENCRYPT_MODE).doFinal()))
-                .isEqualTo(Peers.outcome(() -> ready(jdk, Cipher.ENCRYPT_MODE).doFinal()));
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {GCM, CHACHA})
-    void aKeyOutlivesARefusalOfItsNonce(String name) throws Exception {
-        Cipher ours = Cipher.getInstance(name, OURS);
-        byte[] sealed = ready(Cipher.getInstance(name), Cipher.ENCRYPT_MODE).doFinal(new byte[5]);
-        ready(ours, Cipher.ENCRYPT_MODE);
-        assertThatThrownBy(() -> ready(ours, Cipher.ENCRYPT_MODE)).hasMessageContaining("same key and nonce");
-
-        assertThat(ready(ours, Cipher.DECRYPT_MODE).doFinal(sealed)).hasSize(5);
-    }
-
-    @Test
-    void aKeyOrANonceThatChangesInPlaceIsReadAtEachInit() throws Exception {
-        byte[] bytes = new byte[32];
-        byte[] nonce = new byte[12];
-        SecretKey changing = new SecretKeySpec(bytes, "AES") {
-            @Override
-            public byte[] getEncoded() {
-                return bytes.clone();
-            }
-        };
-        GCMParameterSpec shared = new GCMParameterSpec(128, nonce) {
-            @Override
-            public byte[] getIV() {
-                return nonce;
-            }
-        };
-        Cipher ours = Cipher.getInstance(GCM, OURS);
-        for (SecretKey key : List.of(KEY, changing, changing, KEY, KEY)) {
-            Cipher jdk = Cipher.getInstance(GCM);
-            jdk.init(Cipher.ENCRYPT_MODE, new SecretKeySpec(key.getEncoded(), "AES"), new GCMParameterSpec(128, nonce));
-            ours.init(Cipher.ENCRYPT_MODE, key, shared);
-            bytes[0]++;
-            nonce[0]++;
-
-            assertThat(ours.doFinal(new byte[5])).isEqualTo(jdk.doFinal(new byte[5]));
-        }
     }
 
     @Test

@@ -20,15 +20,17 @@ import org.jspecify.annotations.Nullable;
 
 /** AES-GCM and ChaCha20-Poly1305. Encryption streams; decryption holds all input back until it has the tag. */
 final class AeadCipher extends CipherService {
+    static final int TAG = 16;
+
     private static final int NONCE = 12;
     private static final int LONGEST_NONCE = 128;
-    private static final int TAG = 16;
     private static final int SHORTEST_TAG = 12;
 
     private final CipherContext context;
     private final boolean isGcm;
     private final Pending associated = new Pending();
     private byte @Nullable [] nonce;
+    private @Nullable ShortAead shortMessages;
     private int tagLength = TAG;
     private Stage stage = Stage.SPENT;
 
@@ -36,6 +38,9 @@ final class AeadCipher extends CipherService {
     private byte[] usedKey = new byte[0];
 
     private byte[] usedNonce = new byte[0];
+
+    /** Where the used key came from, if that cannot change. */
+    private @Nullable Key usedSource;
 
     private enum Stage {
         ASSOCIATED_DATA,
@@ -65,7 +70,7 @@ final class AeadCipher extends CipherService {
             byte[] bytes = context.bytesOf(key, isGcm ? "AES" : null);
             stage = Stage.SPENT;
             if (encrypts) {
-                claim(bytes, newNonce);
+                claim(key, bytes, newNonce);
             }
             context.setKey(key, bytes, encrypts);
             nonce = newNonce;
@@ -102,9 +107,11 @@ final class AeadCipher extends CipherService {
     }
 
     // The JDK's two ciphers refuse with different exceptions, and its ChaCha20 also what it has just decrypted with.
-    private void claim(byte[] key, byte[] newNonce) throws InvalidKeyException, InvalidAlgorithmParameterException {
-        boolean isUsedKey = Secrets.areEqual(key, usedKey);
-        boolean hasEncrypted = isUsedKey && Secrets.areEqual(newNonce, usedNonce);
+    @SuppressWarnings("ReferenceEquality") // Comparing the bytes is what this saves.
+    private void claim(Key source, byte[] key, byte[] newNonce)
+            throws InvalidKeyException, InvalidAlgorithmParameterException {
+        boolean isUsedKey = source == usedSource || Secrets.areEqual(key, usedKey);
+        boolean hasEncrypted = isUsedKey && Arrays.equals(newNonce, usedNonce);
         if (hasEncrypted || (!isGcm && Arrays.equals(newNonce, nonce) && context.hasKey(key))) {
             context.discard(key);
             String problem = "Cannot encrypt again with the same key and nonce";
@@ -117,6 +124,7 @@ final class AeadCipher extends CipherService {
             Secrets.wipe(usedKey);
             usedKey = key.clone();
         }
+        usedSource = Secrets.isConstant(source) ? source : null;
         usedNonce = newNonce;
     }
 
@@ -165,6 +173,37 @@ final class AeadCipher extends CipherService {
                 return context.encrypts() ? seal(in, out) : open(in, out);
             } finally {
                 context.state.endUse();
+            }
+        }
+    }
+
+    @Override
+    int finishShort(byte[] in, int offset, int length, byte[] out, int at) throws AEADBadTagException {
+        synchronized (context.state) {
+            byte[] iv = nonce;
+            boolean encrypts = context.encrypts();
+            int content = encrypts ? length : length - tagLength;
+            int size = encrypts ? length + tagLength : content;
+            if (iv == null
+                    || stage != Stage.ASSOCIATED_DATA
+                    || !context.isReady(iv.length)
+                    || !ShortAead.fits(iv.length, associated.size(), content)
+                    || size > out.length - at) {
+                return NOT_SHORT;
+            }
+            if (shortMessages == null) {
+                shortMessages = new ShortAead(context.state);
+            }
+            try {
+                if (encrypts) {
+                    stage = Stage.SPENT;
+                    shortMessages.seal(iv, associated, in, offset, content, tagLength, out, at);
+                } else {
+                    shortMessages.open(iv, associated, in, offset, content, tagLength, out, at);
+                }
+                return size;
+            } finally {
+                reset();
             }
         }
     }
@@ -218,6 +257,10 @@ final class AeadCipher extends CipherService {
 
     @Override
     void reset() {
+        // Also after a failure before the nonce was used, or a second try would seal without the associated data.
+        if (context.encrypts()) {
+            stage = Stage.SPENT;
+        }
         super.reset();
         associated.clear();
     }

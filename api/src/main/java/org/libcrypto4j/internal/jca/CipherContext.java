@@ -12,7 +12,6 @@ import java.security.ProviderException;
 import java.util.List;
 import java.util.Objects;
 import javax.crypto.AEADBadTagException;
-import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,7 +75,7 @@ final class CipherContext {
         if (!isOwn(bytes)) {
             Secrets.wipe(key);
             key = bytes;
-            source = from.getClass() == SecretKeySpec.class ? from : null;
+            source = Secrets.isConstant(from) ? from : null;
         }
     }
 
@@ -117,6 +116,11 @@ final class CipherContext {
         keyed = true;
     }
 
+    /** Whether a message needs nothing but its IV to begin, and only critical calls. */
+    boolean isReady(int ivLength) {
+        return quick && keyed && loadedIvLength == ivLength && !state.isEmpty();
+    }
+
     void disablePadding() {
         Evp.Ciphers.disablePadding(quick, state.pointer());
     }
@@ -155,8 +159,12 @@ final class CipherContext {
         try {
             Evp.Ciphers.finish(quick, state.pointer());
         } catch (ProviderException e) {
-            throw Failures.as(_ -> new AEADBadTagException("Tag mismatch"), e);
+            throw badTag(e);
         }
+    }
+
+    static AEADBadTagException badTag(ProviderException ofFinal) {
+        return Failures.as(_ -> new AEADBadTagException("Tag mismatch"), ofFinal);
     }
 
     @SuppressWarnings("ReferenceEquality") // Identity is the question.

@@ -31,6 +31,8 @@ import org.libcrypto4j.internal.bio.MappedFiles;
 
 /** The many overloads of {@code Cipher}, brought down to {@link #update} and {@link #finish} on segments. */
 abstract class CipherService extends CipherSpi {
+    static final int NOT_SHORT = -1;
+
     private static final byte[] NOTHING = new byte[0];
 
     /** Input that has given no output yet. */
@@ -54,6 +56,11 @@ abstract class CipherService extends CipherSpi {
 
     /** Returns the length of the result. {@code out} has the {@link #engineGetOutputSize}. */
     abstract int finish(MemorySegment in, MemorySegment out) throws IllegalBlockSizeException, BadPaddingException;
+
+    /** A quicker {@link #finish} and {@link #reset}, or {@link #NOT_SHORT} with nothing done. The arrays may overlap. */
+    int finishShort(byte[] in, int offset, int length, byte[] out, int at) throws BadPaddingException {
+        return NOT_SHORT;
+    }
 
     /** Whether {@link #finish} may fail after writing, so that it must not write where the caller can see. */
     abstract boolean checksLast();
@@ -158,7 +165,10 @@ abstract class CipherService extends CipherSpi {
         byte[] output = new byte[engineGetOutputSize(length)];
         boolean isWhole = false;
         try {
-            int written = finish(slice(input, offset, length), MemorySegment.ofArray(output));
+            int written = input == null ? NOT_SHORT : finishShort(input, offset, length, output, 0);
+            if (written == NOT_SHORT) {
+                written = finish(slice(input, offset, length), MemorySegment.ofArray(output));
+            }
             isWhole = written == output.length;
             return isWhole ? output : Arrays.copyOf(output, written);
         } finally {
@@ -172,7 +182,9 @@ abstract class CipherService extends CipherSpi {
     @Override
     protected final int engineDoFinal(byte @Nullable [] input, int offset, int length, byte[] output, int outputOffset)
             throws ShortBufferException, IllegalBlockSizeException, BadPaddingException {
-        return finishInto(slice(input, offset, length), rest(output, outputOffset));
+        int written =
+                input == null || output == null ? NOT_SHORT : finishShort(input, offset, length, output, outputOffset);
+        return written != NOT_SHORT ? written : finishInto(slice(input, offset, length), rest(output, outputOffset));
     }
 
     @Override

@@ -228,15 +228,9 @@ final class Evp {
 
     /** A handle that takes {@code quick} and then the function's arguments. A status is checked, and not returned. */
     private static MethodHandle link(String name, FunctionDescriptor descriptor) {
-        MemorySegment function = Libraries.crypto().findOrThrow(name);
-        MethodHandle critical =
-                Linker.nativeLinker().downcallHandle(function, descriptor, Linker.Option.critical(true));
-        Class<?> result = critical.type().returnType();
-        if (result != void.class) {
-            MethodHandle check = own("check", result == int.class ? void.class : result, String.class, result);
-            critical = MethodHandles.filterReturnValue(critical, check.bindTo(name));
-        }
-        MethodHandle plain = Linker.nativeLinker().downcallHandle(function, descriptor);
+        MethodHandle critical = critical(name, descriptor);
+        MethodHandle plain =
+                Linker.nativeLinker().downcallHandle(Libraries.crypto().findOrThrow(name), descriptor);
         MethodHandle careful = MethodHandles.insertArguments(
                         own("onCopies", Object.class, String.class, MethodHandle.class, Object[].class), 0, name, plain)
                 .asCollector(Object[].class, plain.type().parameterCount())
@@ -245,6 +239,18 @@ final class Evp {
                 MethodHandles.identity(boolean.class),
                 MethodHandles.dropArguments(critical, 0, boolean.class),
                 MethodHandles.dropArguments(careful, 0, boolean.class));
+    }
+
+    /** Only for a quick algorithm. A status is checked, and not returned. */
+    static MethodHandle critical(String name, FunctionDescriptor descriptor) {
+        MethodHandle critical = Linker.nativeLinker()
+                .downcallHandle(Libraries.crypto().findOrThrow(name), descriptor, Linker.Option.critical(true));
+        Class<?> result = critical.type().returnType();
+        if (result == void.class) {
+            return critical;
+        }
+        MethodHandle check = own("check", result == int.class ? void.class : result, String.class, result);
+        return MethodHandles.filterReturnValue(critical, check.bindTo(name));
     }
 
     private static MethodHandle own(String name, Class<?> result, Class<?>... parameters) {

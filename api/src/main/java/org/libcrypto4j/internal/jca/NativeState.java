@@ -54,6 +54,10 @@ final class NativeState {
         return cell.pointer;
     }
 
+    long address() {
+        return cell.pointer.address();
+    }
+
     /** Takes over a context. Before the lock is given up, it must be kept, freed or its use ended. */
     void set(MemorySegment pointer) {
         cell.run();

@@ -30,6 +30,11 @@ final class Secrets {
         return bytes;
     }
 
+    /** Whether its bytes cannot change. */
+    static boolean isConstant(Key key) {
+        return key.getClass() == SecretKeySpec.class;
+    }
+
     /** Wipes {@code bytes}. */
     static SecretKey toKey(byte[] bytes, int from, int to, String algorithm) {
         try {
