@@ -86,13 +86,14 @@ final class CryptoRows {
                 1.5,
                 PEERS,
                 peer -> jmh(
-                        c("small", algorithm, String.valueOf(size)),
-                        SmallMessages.class,
-                        method,
-                        "peer",
-                        peer,
-                        "size",
-                        String.valueOf(size)));
+                                c("small", algorithm, String.valueOf(size)),
+                                SmallMessages.class,
+                                method,
+                                "peer",
+                                peer,
+                                "size",
+                                String.valueOf(size))
+                        .repeated());
     }
 
     private static Row service(String work, double limit, List<String> peers, Function<String, Jmh> through) {

@@ -1,7 +1,6 @@
 package org.libcrypto4j.benchmarks;
 
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Mode;
@@ -12,24 +11,37 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** One JMH fork, beside the C command that does the same work. The parameters are names and values in turn. */
-record Jmh(List<String> inC, Class<?> type, String method, List<String> parameters, int threads, int warmUpSeconds)
+/** A JMH run, beside the C command that does the same work. The parameters are names and values in turn. */
+record Jmh(
+        List<String> inC,
+        Class<?> type,
+        String method,
+        List<String> parameters,
+        int threads,
+        int warmUpSeconds,
+        int forks)
         implements Callable<Ratio> {
     static final int WINDOW_MILLIS = 50;
 
     private static final int WINDOWS = 15;
+    private static final int REPEATS = 3;
 
     static Jmh jmh(List<String> inC, Class<?> type, String method, String... parameters) {
-        return new Jmh(inC, type, method, List.of(parameters), 1, 1);
+        return new Jmh(inC, type, method, List.of(parameters), 1, 1, 1);
     }
 
     Jmh onThreads(int count) {
-        return new Jmh(inC, type, method, parameters, count, warmUpSeconds);
+        return new Jmh(inC, type, method, parameters, count, warmUpSeconds, forks);
     }
 
     /** For work with much Java code to compile. */
     Jmh warmedFor(int seconds) {
-        return new Jmh(inC, type, method, parameters, threads, seconds);
+        return new Jmh(inC, type, method, parameters, threads, seconds, forks);
+    }
+
+    /** For work so short that what else the host runs on the core can double it for a whole process. */
+    Jmh repeated() {
+        return new Jmh(inC, type, method, parameters, threads, warmUpSeconds, REPEATS);
     }
 
     @Override
@@ -38,13 +50,13 @@ record Jmh(List<String> inC, Class<?> type, String method, List<String> paramete
                 .include(type.getName() + "\\." + method + "$")
                 .mode(Mode.Throughput)
                 .timeUnit(TimeUnit.NANOSECONDS)
-                .forks(1)
+                .forks(forks)
                 // Or a short run would measure the page faults of a growing heap.
                 .jvmArgsAppend("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch", "-Dslf4j.internal.verbosity=ERROR")
                 .threads(threads)
                 .warmupIterations(4 * warmUpSeconds)
                 .warmupTime(TimeValue.milliseconds(250))
-                .measurementIterations(WINDOWS)
+                .measurementIterations(2 * WINDOWS)
                 .measurementTime(TimeValue.milliseconds(WINDOW_MILLIS))
                 .addProfiler(Yardstick.class, String.join("\n", inC))
                 .shouldFailOnError(true)
@@ -56,9 +68,14 @@ record Jmh(List<String> inC, Class<?> type, String method, List<String> paramete
         return new Ratio(median(result, Yardstick.RATIO), median(result, Yardstick.REFERENCE), "");
     }
 
+    // JMH's own would count each window that was not measured as 0.
     private static double median(RunResult result, String name) {
-        return Objects.requireNonNull(result.getSecondaryResults().get(name))
-                .getStatistics()
-                .getPercentile(50);
+        double[] sorted = result.getBenchmarkResults().stream()
+                .flatMap(fork -> fork.getIterationResults().stream())
+                .flatMap(window -> window.getRawSecondaryResults().get(name).stream())
+                .mapToDouble(measured -> measured.getScore())
+                .sorted()
+                .toArray();
+        return sorted[sorted.length / 2];
     }
 }

@@ -74,9 +74,14 @@ final class Rows {
                 new Row(
                         "Memory BIO, write and read 64 bytes",
                         "C",
-                        new Contender(OURS, 1.5, jmh(memory, SmallCalls.class, "memory")),
-                        other("JNA", jmh(memory, PeerCalls.class, "jnaMemory")),
-                        other("tcnative, write only", jmh(memory, PeerCalls.class, "tcnative"))),
+                        new Contender(
+                                OURS,
+                                1.5,
+                                jmh(memory, SmallCalls.class, "memory").repeated()),
+                        other("JNA", jmh(memory, PeerCalls.class, "jnaMemory").repeated()),
+                        other(
+                                "tcnative, write only",
+                                jmh(memory, PeerCalls.class, "tcnative").repeated())),
                 new Row(
                         "Write into a Java handler",
                         "C's callback",

@@ -46,9 +46,11 @@ public class Tls {
     private Ends ends;
 
     private record Ends(TlsBio client, TlsBio server) {
+        /** Both send close_notify, to a peer that is still there. */
         void close() throws IOException {
-            client.close();
+            client.shutdownOutput();
             server.close();
+            client.close();
         }
     }
 

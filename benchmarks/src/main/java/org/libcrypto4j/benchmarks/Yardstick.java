@@ -14,8 +14,8 @@ import org.openjdk.jmh.results.ScalarResult;
 import org.openjdk.jmh.runner.IterationType;
 
 /**
- * Runs C's version of the work after each of JMH's windows. Work on one thread is held to one processor once it is
- * warm, with the collector and with C, as the processors of a virtual machine differ in speed.
+ * Runs C's version of the work after every other window of JMH. Work on one thread is held to one processor once it
+ * is warm, with the collector and with C, as the processors of a virtual machine differ in speed.
  */
 public final class Yardstick implements InternalProfiler {
     static final String RATIO = "ratio";
@@ -23,6 +23,7 @@ public final class Yardstick implements InternalProfiler {
 
     private final List<String> command;
     private boolean pinned;
+    private int windows;
 
     /** The command has one word a line. */
     public Yardstick(String command) {
@@ -51,7 +52,8 @@ public final class Yardstick implements InternalProfiler {
     @Override
     public Collection<ScalarResult> afterIteration(
             BenchmarkParams benchmark, IterationParams iteration, IterationResult result) {
-        if (iteration.getType() != IterationType.MEASUREMENT) {
+        // Every other window only takes the caches back from C, which has a warm-up of its own.
+        if (iteration.getType() != IterationType.MEASUREMENT || windows++ % 2 == 0) {
             return List.of();
         }
         double reference = Double.parseDouble(run(command));
