@@ -48,9 +48,11 @@ final class Pending {
 
     void clear() {
         if (size > 0) {
-            Arrays.fill(bytes, 0, size, (byte) 0);
+            // Threads that race can leave the size beyond the array, and this is what mends it.
+            byte[] used = bytes;
+            Arrays.fill(used, 0, Math.min(size, used.length), (byte) 0);
             size = 0;
-            if (bytes.length > LARGEST_KEPT) {
+            if (used.length > LARGEST_KEPT) {
                 bytes = NONE;
             }
         }

@@ -1,0 +1,107 @@
+package org.libcrypto4j.jca;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.security.Key;
+import java.security.MessageDigest;
+import java.util.Random;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import javax.crypto.Cipher;
+import javax.crypto.Mac;
+import javax.crypto.spec.SecretKeySpec;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** An object that threads have raced on, as in a faulty pool, is whole again after its next init or reset. */
+class SharedByMistakeTest {
+    private static final int RACES = 30;
+    private static final Key KEY = new SecretKeySpec(new byte[32], "AES");
+    private static final byte[] MESSAGE = new byte[48];
+
+    @FunctionalInterface
+    private interface Misuse {
+        void with(byte[] data, Random random) throws Exception;
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"AES/GCM/NoPadding", "ChaCha20-Poly1305", "AES/CBC/PKCS5Padding", "AES/CTR/NoPadding", "AESWrap"
+            })
+    void cipher(String transformation) throws Exception {
+        Key key = transformation.startsWith("AES") ? KEY : new SecretKeySpec(KEY.getEncoded(), "ChaCha20");
+        Cipher shared = Cipher.getInstance(transformation, Peers.OURS);
+        for (int seed = 0; seed < RACES; seed++) {
+            Cipher jdk = Cipher.getInstance(transformation, "SunJCE");
+            jdk.init(Cipher.ENCRYPT_MODE, key);
+            var parameters = jdk.getParameters();
+            byte[] sealed = jdk.doFinal(MESSAGE);
+
+            race(seed, (data, random) -> {
+                switch (random.nextInt(5)) {
+                    case 0 -> shared.init(Cipher.DECRYPT_MODE, key, parameters);
+                    case 1 -> shared.updateAAD(data);
+                    case 2 -> shared.doFinal(sealed);
+                    default -> shared.update(data);
+                }
+            });
+
+            shared.init(Cipher.DECRYPT_MODE, key, parameters);
+            assertThat(shared.doFinal(sealed)).isEqualTo(MESSAGE);
+        }
+    }
+
+    @Test
+    void digest() throws Exception {
+        MessageDigest shared = MessageDigest.getInstance("SHA-256", Peers.OURS);
+        for (int seed = 0; seed < RACES; seed++) {
+            race(seed, (data, random) -> {
+                shared.update(data);
+                if (random.nextBoolean()) {
+                    shared.digest();
+                }
+            });
+
+            shared.reset();
+            assertThat(shared.digest(MESSAGE))
+                    .isEqualTo(MessageDigest.getInstance("SHA-256", "SUN").digest(MESSAGE));
+        }
+    }
+
+    @Test
+    void mac() throws Exception {
+        Mac jdk = Mac.getInstance("HmacSHA256", "SunJCE");
+        jdk.init(KEY);
+        Mac shared = Mac.getInstance("HmacSHA256", Peers.OURS);
+        for (int seed = 0; seed < RACES; seed++) {
+            race(seed, (data, random) -> {
+                switch (random.nextInt(4)) {
+                    case 0 -> shared.init(new SecretKeySpec(data, "HmacSHA256"));
+                    case 1 -> shared.doFinal();
+                    default -> shared.update(data);
+                }
+            });
+
+            shared.init(KEY);
+            assertThat(shared.doFinal(MESSAGE)).isEqualTo(jdk.doFinal(MESSAGE));
+        }
+    }
+
+    private static void race(int seed, Misuse misuse) {
+        try (ExecutorService threads = Executors.newFixedThreadPool(3)) {
+            for (int thread = 0; thread < 3; thread++) {
+                Random random = new Random(seed * 3L + thread);
+                threads.execute(() -> {
+                    for (int step = 0; step < 200; step++) {
+                        try {
+                            misuse.with(new byte[random.nextInt(random.nextBoolean() ? 70 : 40_000)], random);
+                        } catch (Exception expected) {
+                            // Whatever the race gives is allowed.
+                        }
+                    }
+                });
+            }
+        }
+    }
+}
