@@ -16,6 +16,7 @@ public final class Attempt {
 
         /** It is a user's, and may rely on a blocking BIO to block. */
         PATIENT,
+
         /** As {@link #PATIENT}, within a write or flush, which will see to the backlog when C has returned. */
         PATIENT_WRITER
     }

@@ -24,12 +24,10 @@ final class MacService extends MacSpi implements Cloneable {
     /** With one template for each length of key. */
     MacService(List<MacTemplate> templates) {
         this.templates = templates;
-
         message = new Message(templates.getFirst());
     }
 
     private static final class Message extends Absorber {
-
         private MacTemplate template;
         private byte[] key = new byte[0];
         private boolean keyed;

@@ -129,7 +129,6 @@ final class Engine extends ConfiguredEngine {
             produced = backlog.moveTo(target);
         } else if (size > 0) {
             Wire open = Objects.requireNonNull(wire);
-
             try {
                 consumed = open.write(sources, offset, size, backlog);
                 if (consumed == 0 && inboundClosed) {
@@ -262,7 +261,6 @@ final class Engine extends ConfiguredEngine {
     }
 
     private void runTask() {
-
         lock();
         try {
             if (task != Task.HANDED_OUT) {
