@@ -13,10 +13,12 @@ import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.libcrypto4j.testing.Command;
 
 /** An object that threads have raced on, as in a faulty pool, is whole again after its next init or reset. */
 class SharedByMistakeTest {
     private static final int RACES = 30;
+    private static final long RACE_NANOS = 3_000_000_000L;
     private static final Key KEY = new SecretKeySpec(new byte[32], "AES");
     private static final byte[] MESSAGE = new byte[48];
 
@@ -85,6 +87,44 @@ class SharedByMistakeTest {
 
             shared.init(KEY);
             assertThat(shared.doFinal(MESSAGE)).isEqualTo(jdk.doFinal(MESSAGE));
+        }
+    }
+
+    // Interpreted, as compiled code reads a field only once and leaves these races too little room.
+    @Test
+    void aLateResetDoesNotSendAMessageToACipherThatHasNotStarted() {
+        Command.java(LateReset.class, "-Xint").succeed();
+    }
+
+    static final class LateReset {
+        private static volatile Cipher shared;
+
+        public static void main(String[] arguments) throws Exception {
+            shared = spent();
+            byte[] message = new byte[500];
+            Thread.ofPlatform().daemon().start(() -> {
+                while (true) {
+                    var _ = Peers.outcome(() -> shared.doFinal(message).length);
+                }
+            });
+            Random random = new Random(0);
+            for (long start = System.nanoTime(); System.nanoTime() - start < RACE_NANOS; ) {
+                Cipher cipher = spent();
+                shared = cipher;
+                for (int spins = random.nextInt(1000); spins > 0; spins--) {
+                    Thread.onSpinWait();
+                }
+                cipher.init(Cipher.ENCRYPT_MODE, KEY);
+                var _ = Peers.outcome(() -> cipher.update(MESSAGE).length);
+            }
+        }
+
+        /** Its one operation has freed its native context. */
+        private static Cipher spent() throws Exception {
+            Cipher cipher = Cipher.getInstance("AES/GCM/NoPadding", Peers.OURS);
+            cipher.init(Cipher.ENCRYPT_MODE, KEY);
+            cipher.doFinal();
+            return cipher;
         }
     }
 

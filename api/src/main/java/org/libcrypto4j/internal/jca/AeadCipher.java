@@ -154,7 +154,7 @@ final class AeadCipher extends CipherService {
                 begin();
                 context.crypt(in, out);
             } else {
-                requireUnspent();
+                requireUnspent(stage);
                 pending.add(in);
             }
             stage = Stage.MESSAGE;
@@ -216,7 +216,7 @@ final class AeadCipher extends CipherService {
     }
 
     private int open(MemorySegment last, MemorySegment out) throws AEADBadTagException {
-        requireUnspent();
+        requireUnspent(stage);
         MemorySegment in = last;
         if (!pending.isEmpty()) {
             pending.add(last);
@@ -235,10 +235,11 @@ final class AeadCipher extends CipherService {
 
     /** Leaves the nonce spent, unless the caller succeeds and says otherwise. */
     private void begin() {
-        requireUnspent();
-        boolean isFirst = stage == Stage.ASSOCIATED_DATA;
+        // Read once: a thread that shares the cipher may reset it without the lock, and C would get no context.
+        Stage before = stage;
+        requireUnspent(before);
         stage = Stage.SPENT;
-        if (isFirst) {
+        if (before == Stage.ASSOCIATED_DATA) {
             start();
         }
     }
@@ -266,13 +267,13 @@ final class AeadCipher extends CipherService {
     }
 
     private void requireAssociatedData() {
-        requireUnspent();
+        requireUnspent(stage);
         if (stage == Stage.MESSAGE) {
             throw new IllegalStateException("Associated data must come before the message");
         }
     }
 
-    private void requireUnspent() {
+    private static void requireUnspent(Stage stage) {
         if (stage == Stage.SPENT) {
             throw new IllegalStateException("Initialise the cipher with another nonce or key to encrypt again");
         }
