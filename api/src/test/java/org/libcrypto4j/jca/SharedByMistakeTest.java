@@ -3,10 +3,17 @@ package org.libcrypto4j.jca;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.security.Key;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
 import java.security.MessageDigest;
+import java.security.Signature;
+import java.security.spec.MGF1ParameterSpec;
+import java.security.spec.PSSParameterSpec;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
 import javax.crypto.Cipher;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
@@ -125,6 +132,51 @@ class SharedByMistakeTest {
             cipher.init(Cipher.ENCRYPT_MODE, KEY);
             cipher.doFinal();
             return cipher;
+        }
+    }
+
+    @Test
+    void aPssSignatureUsesTheParametersThatItReports() {
+        Command.java(MixedParameters.class, "-Xint").succeed();
+    }
+
+    static final class MixedParameters {
+        public static void main(String[] arguments) throws Exception {
+            KeyPairGenerator generator = KeyPairGenerator.getInstance("RSA", Peers.OURS);
+            generator.initialize(2048);
+            KeyPair pair = generator.generateKeyPair();
+            Signature shared = Signature.getInstance("RSASSA-PSS", Peers.OURS);
+            Signature verifier = Signature.getInstance("RSASSA-PSS", Peers.OURS);
+            for (long start = System.nanoTime(); System.nanoTime() - start < RACE_NANOS; ) {
+                AtomicInteger arrivals = new AtomicInteger();
+                try (ExecutorService threads = Executors.newFixedThreadPool(2)) {
+                    for (String digest : List.of("SHA-256", "SHA-384")) {
+                        threads.execute(() -> Peers.outcome(() -> {
+                            shared.setParameter(meeting(digest, arrivals));
+                            return digest;
+                        }));
+                    }
+                }
+
+                shared.initSign(pair.getPrivate());
+                verifier.setParameter(shared.getParameters().getParameterSpec(PSSParameterSpec.class));
+                verifier.initVerify(pair.getPublic());
+                assertThat(verifier.verify(shared.sign())).isTrue();
+            }
+        }
+
+        /** Parameters whose reader waits a moment for the other thread, so that the two go on in step. */
+        private static PSSParameterSpec meeting(String digest, AtomicInteger arrivals) {
+            return new PSSParameterSpec(digest, "MGF1", new MGF1ParameterSpec(digest), 32, 1) {
+                @Override
+                public int getSaltLength() {
+                    int both = (arrivals.incrementAndGet() + 1) / 2 * 2;
+                    for (int spins = 0; spins < 2000 && arrivals.get() < both; spins++) {
+                        Thread.onSpinWait();
+                    }
+                    return super.getSaltLength();
+                }
+            };
         }
     }
 

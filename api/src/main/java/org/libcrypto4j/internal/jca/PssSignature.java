@@ -46,8 +46,9 @@ final class PssSignature extends SignatureService {
         }
     }
 
+    // Locked, or threads that race could leave a mixture of their parameters, which no init would mend.
     @Override
-    protected void engineSetParameter(@Nullable AlgorithmParameterSpec given)
+    protected synchronized void engineSetParameter(@Nullable AlgorithmParameterSpec given)
             throws InvalidAlgorithmParameterException {
         if (!(given instanceof PSSParameterSpec spec) || spec.getTrailerField() != PSSParameterSpec.TRAILER_FIELD_BC) {
             throw new InvalidAlgorithmParameterException("A PSSParameterSpec with the trailer field 1 is needed");
