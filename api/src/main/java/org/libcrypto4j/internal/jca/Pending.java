@@ -47,10 +47,10 @@ final class Pending {
     }
 
     void clear() {
-        if (size > 0) {
-            // Threads that race can leave the size beyond the array, and this is what mends it.
+        if (size != 0) {
+            // Threads that race can leave the size outside the array, and this is what mends it.
             byte[] used = bytes;
-            Arrays.fill(used, 0, Math.min(size, used.length), (byte) 0);
+            Arrays.fill(used, 0, Math.clamp(size, 0, used.length), (byte) 0);
             size = 0;
             if (used.length > LARGEST_KEPT) {
                 bytes = NONE;
