@@ -9,12 +9,15 @@ import java.security.MessageDigest;
 import java.security.Signature;
 import java.security.spec.MGF1ParameterSpec;
 import java.security.spec.PSSParameterSpec;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import javax.crypto.Cipher;
+import javax.crypto.KeyAgreement;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.Test;
@@ -165,18 +168,59 @@ class SharedByMistakeTest {
             }
         }
 
-        /** Parameters whose reader waits a moment for the other thread, so that the two go on in step. */
         private static PSSParameterSpec meeting(String digest, AtomicInteger arrivals) {
             return new PSSParameterSpec(digest, "MGF1", new MGF1ParameterSpec(digest), 32, 1) {
                 @Override
                 public int getSaltLength() {
-                    int both = (arrivals.incrementAndGet() + 1) / 2 * 2;
-                    for (int spins = 0; spins < 2000 && arrivals.get() < both; spins++) {
-                        Thread.onSpinWait();
-                    }
+                    meet(arrivals);
                     return super.getSaltLength();
                 }
             };
+        }
+    }
+
+    @Test
+    void anAgreementNeverGivesAWipedSecret() {
+        Command.java(WipedSecret.class, "-Xint").succeed();
+    }
+
+    static final class WipedSecret {
+        public static void main(String[] arguments) throws Exception {
+            KeyPair pair = KeyPairGenerator.getInstance("X25519", "SunEC").generateKeyPair();
+            KeyAgreement jdk = KeyAgreement.getInstance("X25519", "SunEC");
+            jdk.init(pair.getPrivate());
+            jdk.doPhase(pair.getPublic(), true);
+            String secret = HexFormat.of().formatHex(jdk.generateSecret());
+
+            KeyAgreement shared = KeyAgreement.getInstance("X25519", Peers.OURS);
+            shared.init(pair.getPrivate());
+            AtomicInteger arrivals = new AtomicInteger();
+            Random random = new Random(0);
+            try (ExecutorService other = Executors.newSingleThreadExecutor()) {
+                for (long start = System.nanoTime(); System.nanoTime() - start < RACE_NANOS; ) {
+                    shared.doPhase(pair.getPublic(), true);
+                    int delay = random.nextInt(100);
+                    Future<Object> taken = other.submit(() -> {
+                        meet(arrivals);
+                        for (int spins = 0; spins < delay; spins++) {
+                            Thread.onSpinWait();
+                        }
+                        return Peers.outcome(shared::generateSecret);
+                    });
+                    meet(arrivals);
+                    shared.init(pair.getPrivate());
+
+                    assertThat(taken.get()).isIn(secret, IllegalStateException.class);
+                }
+            }
+        }
+    }
+
+    /** Waits a moment for a second thread, so that the two go on in step. */
+    private static void meet(AtomicInteger arrivals) {
+        int both = (arrivals.incrementAndGet() + 1) / 2 * 2;
+        for (int spins = 0; spins < 2000 && arrivals.get() < both; spins++) {
+            Thread.onSpinWait();
         }
     }
 

@@ -27,6 +27,8 @@ final class AgreementService extends KeyAgreementSpi {
     private final LibraryContext library;
     private final List<KeyType> types;
     private @Nullable NativeKey own;
+
+    /** Used under the lock, or a thread that shares this object could be given it wiped: a secret that anyone knows. */
     private byte @Nullable [] secret;
 
     AgreementService(LibraryContext library, List<KeyType> types) {
@@ -35,7 +37,7 @@ final class AgreementService extends KeyAgreementSpi {
     }
 
     @Override
-    protected void engineInit(Key key, SecureRandom random) throws InvalidKeyException {
+    protected synchronized void engineInit(Key key, SecureRandom random) throws InvalidKeyException {
         own = null;
         if (secret != null) {
             Secrets.wipe(secret);
@@ -56,7 +58,7 @@ final class AgreementService extends KeyAgreementSpi {
     }
 
     @Override
-    protected @Nullable Key engineDoPhase(Key key, boolean isLast) throws InvalidKeyException {
+    protected synchronized @Nullable Key engineDoPhase(Key key, boolean isLast) throws InvalidKeyException {
         NativeKey ours = own;
         if (ours == null || secret != null || !isLast) {
             throw new IllegalStateException("An agreement has one phase, after init, and it is the last");
@@ -84,14 +86,14 @@ final class AgreementService extends KeyAgreementSpi {
     }
 
     @Override
-    protected byte[] engineGenerateSecret() {
+    protected synchronized byte[] engineGenerateSecret() {
         byte[] result = secret();
         secret = null;
         return result;
     }
 
     @Override
-    protected int engineGenerateSecret(byte[] output, int offset) throws ShortBufferException {
+    protected synchronized int engineGenerateSecret(byte[] output, int offset) throws ShortBufferException {
         byte[] result = secret();
         Failures.requireRoom((long) output.length - offset, result.length);
         System.arraycopy(result, 0, output, offset, result.length);
