@@ -18,6 +18,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import javax.crypto.Cipher;
 import javax.crypto.KeyAgreement;
+import javax.crypto.KeyGenerator;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.Test;
@@ -145,9 +146,7 @@ class SharedByMistakeTest {
 
     static final class MixedParameters {
         public static void main(String[] arguments) throws Exception {
-            KeyPairGenerator generator = KeyPairGenerator.getInstance("RSA", Peers.OURS);
-            generator.initialize(2048);
-            KeyPair pair = generator.generateKeyPair();
+            KeyPair pair = rsaPair();
             Signature shared = Signature.getInstance("RSASSA-PSS", Peers.OURS);
             Signature verifier = Signature.getInstance("RSASSA-PSS", Peers.OURS);
             for (long start = System.nanoTime(); System.nanoTime() - start < RACE_NANOS; ) {
@@ -214,6 +213,51 @@ class SharedByMistakeTest {
                 }
             }
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"AES/KW/NoPadding", "AES/KWP/NoPadding", "RSA/ECB/OAEPPadding"})
+    void aWrappingNeverHoldsAWipedKey(String transformation) {
+        Command.java(WipedKey.class, "-Xint", "-Dtransformation=" + transformation)
+                .succeed();
+    }
+
+    static final class WipedKey {
+        public static void main(String[] arguments) throws Exception {
+            String transformation = System.getProperty("transformation");
+            KeyPair pair = rsaPair();
+            Key wrapping = transformation.startsWith("RSA") ? pair.getPublic() : KEY;
+            Cipher shared = Cipher.getInstance(transformation, Peers.OURS);
+            shared.init(Cipher.WRAP_MODE, wrapping);
+            Cipher unwrapper = Cipher.getInstance(transformation, Peers.OURS);
+            unwrapper.init(Cipher.UNWRAP_MODE, transformation.startsWith("RSA") ? pair.getPrivate() : KEY);
+            Thread.ofPlatform().daemon().start(() -> {
+                while (true) {
+                    var _ = Peers.outcome(() -> {
+                        shared.init(Cipher.WRAP_MODE, wrapping);
+                        return shared;
+                    });
+                }
+            });
+
+            Key secret = KeyGenerator.getInstance("AES").generateKey();
+            for (long start = System.nanoTime(); System.nanoTime() - start < RACE_NANOS; ) {
+                byte[] wrapped;
+                try {
+                    wrapped = shared.wrap(secret);
+                } catch (IllegalStateException duringInit) {
+                    continue;
+                }
+                assertThat(unwrapper.unwrap(wrapped, "AES", Cipher.SECRET_KEY).getEncoded())
+                        .isEqualTo(secret.getEncoded());
+            }
+        }
+    }
+
+    private static KeyPair rsaPair() throws Exception {
+        KeyPairGenerator generator = KeyPairGenerator.getInstance("RSA", Peers.OURS);
+        generator.initialize(2048);
+        return generator.generateKeyPair();
     }
 
     /** Waits a moment for a second thread, so that the two go on in step. */

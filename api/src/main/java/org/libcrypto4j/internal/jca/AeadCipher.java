@@ -217,11 +217,7 @@ final class AeadCipher extends CipherService {
 
     private int open(MemorySegment last, MemorySegment out) throws AEADBadTagException {
         requireUnspent(stage);
-        MemorySegment in = last;
-        if (!pending.isEmpty()) {
-            pending.add(last);
-            in = pending.view();
-        }
+        MemorySegment in = whole(last);
         stage = Stage.ASSOCIATED_DATA;
         int length = (int) in.byteSize() - tagLength;
         if (length < 0) {

@@ -91,6 +91,18 @@ abstract class CipherService extends CipherSpi {
         return Math.addExact(pending.size(), length);
     }
 
+    /**
+     * What is pending and then {@code last}. A message that comes in one call stays where it is: a thread that shares
+     * the cipher may wipe what is pending, and a key of zeros would be wrapped.
+     */
+    final MemorySegment whole(MemorySegment last) {
+        if (pending.isEmpty()) {
+            return last;
+        }
+        pending.add(last);
+        return pending.view();
+    }
+
     // The table names whole transformations. For another, the JDK goes on to the next provider.
     @Override
     protected void engineSetMode(String mode) throws NoSuchAlgorithmException {

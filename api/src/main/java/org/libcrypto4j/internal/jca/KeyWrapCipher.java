@@ -66,8 +66,7 @@ final class KeyWrapCipher extends CipherService {
     @Override
     int finish(MemorySegment last, MemorySegment out) throws IllegalBlockSizeException {
         synchronized (context.state) {
-            pending.add(last);
-            MemorySegment in = pending.view();
+            MemorySegment in = whole(last);
             requireLength((int) in.byteSize());
             // When unwrapping fails, OpenSSL wipes as much as it was given, which is more than the output.
             byte[] result = new byte[(int) in.byteSize() + 2 * HALF_BLOCK];

@@ -131,12 +131,11 @@ final class RsaCipher extends CipherService {
     @Override
     int finish(MemorySegment in, MemorySegment out) throws IllegalBlockSizeException, BadPaddingException {
         Setup current = setup();
-        update(in, NULL);
-        if (pending.size() > current.limit) {
+        if (pending.size() + in.byteSize() > current.limit) {
             throw new IllegalBlockSizeException("Data must not be longer than " + current.limit + " bytes");
         }
         try {
-            byte[] result = Call.get(call -> run(call, current, Operations.copy(call, pending.view())));
+            byte[] result = Call.get(call -> run(call, current, Operations.copy(call, whole(in))));
             MappedFiles.copy(MemorySegment.ofArray(result), out, result.length);
             Secrets.wipe(result);
             return result.length;
