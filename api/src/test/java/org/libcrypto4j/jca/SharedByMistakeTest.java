@@ -223,6 +223,9 @@ class SharedByMistakeTest {
     }
 
     static final class WipedKey {
+        // Nearly every try meets an init, so on a busy machine time alone could end the race with none checked.
+        private static final int LEAST_WRAPPINGS = 20;
+
         public static void main(String[] arguments) throws Exception {
             String transformation = System.getProperty("transformation");
             KeyPair pair = rsaPair();
@@ -241,7 +244,9 @@ class SharedByMistakeTest {
             });
 
             Key secret = KeyGenerator.getInstance("AES").generateKey();
-            for (long start = System.nanoTime(); System.nanoTime() - start < RACE_NANOS; ) {
+            long start = System.nanoTime();
+            int checked = 0;
+            while (checked < LEAST_WRAPPINGS || System.nanoTime() - start < RACE_NANOS) {
                 byte[] wrapped;
                 try {
                     wrapped = shared.wrap(secret);
@@ -250,6 +255,7 @@ class SharedByMistakeTest {
                 }
                 assertThat(unwrapper.unwrap(wrapped, "AES", Cipher.SECRET_KEY).getEncoded())
                         .isEqualTo(secret.getEncoded());
+                checked++;
             }
         }
     }
